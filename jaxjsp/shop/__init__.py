@@ -1,0 +1,1 @@
+"""The problem and its solutions, in NumPy only."""

@@ -1,0 +1,46 @@
+"""The bundled benchmarks: where they lie and what is published about them."""
+
+import csv
+import difflib
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from jaxjsp.shop.errors import InputError
+
+
+class Entry(NamedTuple):
+    name: str
+    best_bound: int
+    best_known: int
+    fingerprint: str
+
+
+def _folder() -> Path:
+    """`instances/` lies inside the package in a wheel, and beside it in a clone."""
+    package = Path(__file__).parents[1]
+    return package / "instances" if (package / "instances").is_dir() else package.parent / "instances"
+
+
+@cache
+def entries() -> dict[str, Entry]:
+    with (_folder() / "index.csv").open(encoding="utf-8", newline="") as file:
+        return {
+            row["name"]: Entry(row["name"], int(row["best_bound"]), int(row["best_known"]), row["fingerprint"])
+            for row in csv.DictReader(file)
+        }
+
+
+def find(fingerprint: str) -> Entry | None:
+    """The benchmark with this content, whatever the shop is called."""
+    return next((entry for entry in entries().values() if entry.fingerprint == fingerprint), None)
+
+
+def path(name: str) -> Path:
+    """The file of a bundled benchmark."""
+    key = str(name).lower()
+    if key not in entries():
+        close = difflib.get_close_matches(key, entries(), n=3)
+        hint = f"did you mean {', '.join(close)}?" if close else "they have names like ft10, la38 and ta41"
+        raise InputError(f"no bundled benchmark is called {name!r}; {hint}")
+    return _folder() / f"{key}.txt"
