@@ -1,6 +1,8 @@
 """A fast job-shop scheduler in JAX. The names here and in `jaxjsp.kernels` are the public interface."""
 
+from jaxjsp.formats import load, read
 from jaxjsp.shop.errors import InputError
 from jaxjsp.shop.instance import Instance
+from jaxjsp.shop.schedule import Schedule
 
-__all__ = ["InputError", "Instance"]
+__all__ = ["InputError", "Instance", "Schedule", "load", "read"]

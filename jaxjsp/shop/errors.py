@@ -1,5 +1,37 @@
 """The error that bad input raises."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
 
 class InputError(ValueError):
     """A shop, file, schedule or setting that cannot be used. The message names the cause and the place."""
+
+
+class InvalidSchedule(InputError):
+    """A schedule that breaks its shop's rules. The message holds the first few of `violations`."""
+
+    def __init__(self, violations: list[str], subject: str = "the schedule") -> None:
+        super().__init__(violations, subject)
+        self.violations = violations
+        self.subject = subject
+
+    def __str__(self) -> str:
+        return f"{self.subject} is not valid: {listing(self.violations, most=5, separator='; ')}"
+
+
+def listing(items: Sequence[object], most: int = 10, separator: str = ", ") -> str:
+    """The first few items, and how many more there are."""
+    shown = separator.join(map(str, items[:most]))
+    return shown if len(items) <= most else f"{shown}{separator}and {len(items) - most:,} more"
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put a place, such as a file or a line, before the message of an input error raised inside."""
+    try:
+        yield
+    except InvalidSchedule as error:
+        raise InvalidSchedule(error.violations, f"{place}: {error.subject}") from None
+    except InputError as error:
+        raise InputError(f"{place}: {error}" if place else str(error)) from None

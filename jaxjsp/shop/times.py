@@ -17,6 +17,9 @@ Number = int | float | Decimal | Fraction
 MAX_TICKS = 2**30 - 1
 """The longest a shop may take with no two steps at once. Kernels add two such times in an int32."""
 
+MAX_SCHEDULE_TICKS = 2**61
+"""The latest start in a schedule from elsewhere. The checker adds a duration to it in an int64."""
+
 _MAX_EXPONENT = 400  # past any float; an exact 1e999999999 would fill the memory
 
 

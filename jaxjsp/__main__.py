@@ -1,0 +1,5 @@
+"""`python -m jaxjsp`."""
+
+from jaxjsp.cli import run
+
+run()
