@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from typing import NoReturn
 
-from jaxjsp.cli import info
+from jaxjsp.cli import check, info
 from jaxjsp.shop.errors import InputError
 
-COMMANDS = (info,)
+COMMANDS = (info, check)
 
 BAD_INPUT = 2
 INTERRUPTED = 130

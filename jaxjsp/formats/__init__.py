@@ -1,18 +1,21 @@
-"""Shops and schedules in files, in NumPy only."""
+"""Shops and schedules in files, in NumPy only.
 
-from pathlib import Path
+A file passes through `archives` and `encodings`, and `shops` hands it to the reader of its format:
+`text` (standard, Taillard, fjs), `tables` (operation rows, two matrices), `json_shops` or `arrays`.
+"""
 
-from jaxjsp.shop import catalogue
-from jaxjsp.shop.atomic import PathLike
-from jaxjsp.shop.instance import Instance
+from jaxjsp.formats.schedules.reader import check, read_schedule
+from jaxjsp.formats.schedules.writer import check_output, write_schedule
+from jaxjsp.formats.shops import load, read, read_all
+from jaxjsp.formats.tables.delimited import write_rows
 
-
-def read(path: PathLike) -> Instance:
-    """The shop in a file of the standard format."""
-    _, *rows = ([int(word) for word in line.split()] for line in Path(path).read_text().splitlines())
-    return Instance.from_jobs([zip(row[::2], row[1::2], strict=True) for row in rows], name=Path(path).stem)
-
-
-def load(name: str) -> Instance:
-    """A bundled benchmark, such as "ft10"."""
-    return read(catalogue.path(name))
+__all__ = [
+    "check",
+    "check_output",
+    "load",
+    "read",
+    "read_all",
+    "read_schedule",
+    "write_rows",
+    "write_schedule",
+]

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -21,10 +22,12 @@ from jaxjsp.shop.times import MAX_TICKS, Number, Time, exact, from_ticks
 Name = str | int
 Route = Iterable[tuple[Name, Number]]
 
+_NOT_TEXT = re.compile(r"[\0\ud800-\udfff]")  # no schedule file could hold these
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Instance:
-    """A job shop. Build one with `Instance.from_jobs`, `jaxjsp.read` or `jaxjsp.load`.
+    """A job shop. Build one with `from_jobs`, `from_matrices`, `jaxjsp.read` or `jaxjsp.load`.
 
     Operations are numbered job by job, each job in route order. Times are held exactly, as whole ticks.
     Two instances are equal when their names for jobs and machines, their routes and their times are.
@@ -91,6 +94,26 @@ class Instance:
             ticks_per_unit=ticks_per_unit,
         )
 
+    @classmethod
+    def from_matrices(
+        cls,
+        *,
+        machines: Iterable[Iterable[Name]],
+        durations: Iterable[Iterable[Number]],
+        release: Iterable[Number] | None = None,
+        name: str = "",
+    ) -> Self:
+        """A shop from two arrays, or lists of lists, with a row per job and a column per step."""
+        machine_rows, duration_rows = _rows(machines, "machines"), _rows(durations, "durations")
+        if len(machine_rows) != len(duration_rows):
+            raise InputError(f"machines has {len(machine_rows)} jobs but durations has {len(duration_rows)}")
+        routes = []
+        for job, (route, times) in enumerate(zip(machine_rows, duration_rows, strict=True)):
+            if len(route) != len(times):
+                raise InputError(f"job {job} has {len(route)} machines but {len(times)} durations")
+            routes.append(zip(route, times, strict=True))
+        return cls.from_jobs(routes, release=release, name=name)
+
     @property
     def num_jobs(self) -> int:
         return len(self.job_names)
@@ -154,8 +177,17 @@ class Instance:
         return f"<Instance {self.name!r}: {counts}>" if self.name else f"<Instance: {counts}>"
 
 
+def printable(name: object) -> str:
+    """A name for a terminal or a chart: control characters are spelt out."""
+    return re.sub(
+        r"[\0-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", lambda match: ascii(match[0])[1:-1], str(name)
+    )
+
+
 def _name(value: object, what: str) -> Name:
-    if isinstance(value, str):
+    if type(value) is int:
+        return value
+    if isinstance(value, str) and not _NOT_TEXT.search(value):
         return str(value)
     if isinstance(value, Integral) and not isinstance(value, bool):
         return int(value)
@@ -166,6 +198,14 @@ def _name(value: object, what: str) -> Name:
 
 def _is_list(value: object) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | set)
+
+
+def _rows(matrix: Iterable[Iterable], what: str) -> list[list]:
+    if hasattr(matrix, "__array__"):  # a DataFrame would iterate over its column names
+        matrix = np.atleast_1d(np.asarray(matrix))
+    if not _is_list(matrix) or not all(map(_is_list, rows := list(matrix))):
+        raise InputError(f"{what} must be a matrix with a row for each job")
+    return [list(row) for row in rows]
 
 
 def _named_routes(jobs: Iterable[Route] | Mapping[Name, Route]) -> dict[Name, Route]:

@@ -98,9 +98,11 @@ class Schedule:
 
     def plot(self, path: PathLike | None = None, *, critical_path: bool = False) -> "Figure":
         """A Gantt chart as a Matplotlib figure. With `path`, also saved as .png, .svg, .pdf or .html."""
-        from jaxjsp.plot import gantt
+        from jaxjsp.plot import gantt, write_gantt
 
-        return gantt(self, path, critical_path=critical_path)
+        if path is not None:
+            write_gantt(self, path, critical_path)
+        return gantt(self, critical_path=critical_path)
 
     def _repr_html_(self) -> str:
         from jaxjsp.plot import notebook_html

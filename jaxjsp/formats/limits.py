@@ -1,0 +1,33 @@
+"""How much one file may hold. Each limit is tested before the work that it bounds."""
+
+from jaxjsp.shop.errors import InputError
+
+MAX_BYTES = 128 * 2**20
+"""Of a file, and of all that an archive unpacks to."""
+MAX_SHEET_BYTES = 768 * 2**20
+"""Of a workbook's unpacked sheets, which are wordy and are read as a stream."""
+MAX_ARCHIVE_DEPTH = 2
+MAX_JSON_DEPTH = 32
+MAX_MEMBERS = 10_000
+"""Files in an archive."""
+MAX_OPERATIONS = 1_000_000
+MAX_WORDS = 4 * MAX_OPERATIONS
+"""In a text file of numbers."""
+MAX_JSON_VALUES = 8 * MAX_OPERATIONS
+MAX_ROWS = 2**20
+"""Of a table, as in Excel."""
+MAX_CELLS = 20 * MAX_OPERATIONS
+
+
+def at_most(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(f"too many {what}: the limit is {limit:,}")
+
+
+def check_operations(count: int) -> None:
+    at_most(count, MAX_OPERATIONS, "operations in one file")
+
+
+def check_size(size: int, what: str, limit: int = MAX_BYTES) -> None:
+    if size > limit:
+        raise InputError(f"{what} is too large: the limit is {limit // 2**20} MiB")

@@ -1,0 +1,138 @@
+"""Reading shops: what a file is, by its content, and which of its shops is meant."""
+
+import logging
+import os
+from typing import TYPE_CHECKING, Unpack
+
+from jaxjsp.formats import archives, arrays, encodings, json_shops, json_text, limits
+from jaxjsp.formats.archives import File
+from jaxjsp.formats.options import Options, Reading, validated
+from jaxjsp.formats.tables import columns, delimited, matrices, sources
+from jaxjsp.formats.tables.sheet import Sheet
+from jaxjsp.formats.text import layouts, lines
+from jaxjsp.shop import catalogue
+from jaxjsp.shop.atomic import PathLike
+from jaxjsp.shop.errors import InputError, listing, located
+from jaxjsp.shop.instance import Instance
+
+if TYPE_CHECKING:
+    import pandas
+
+_log = logging.getLogger("jaxjsp")
+
+
+def read(source: "PathLike | pandas.DataFrame", **options: Unpack[Options]) -> Instance:
+    """The shop in a file, or in a pandas DataFrame with one row per operation.
+
+    The format is found from the content. Where a guess would be unsafe, the error names the option that
+    settles it: `format`, `instance`, `sheet`, `encoding`, `decimal`, `job_column`, `step_column`,
+    `machine_column`, `duration_column`, `release_column` or `ignore_columns`.
+    What was assumed or left out is logged as a warning.
+    """
+    found = readings(source, options)
+    with located(_place(source)):
+        return _logged([only(found)], source)[0]
+
+
+def read_all(source: PathLike, **options: Unpack[Options]) -> list[Instance]:
+    """Every shop in a file, in its order. The options are those of `read`."""
+    return _logged(readings(source, options), source)
+
+
+def load(name: str) -> Instance:
+    """A bundled benchmark, such as "ft10"."""
+    return read(catalogue.path(name), format="standard")
+
+
+def readings(source: "PathLike | pandas.DataFrame", options: Options) -> list[Reading]:
+    """The shops in a file, or the one that the option `instance` chooses, and how each was understood."""
+    options = validated(options)
+    wanted = options.get("instance")
+    with located(_place(source)):
+        if not isinstance(source, str | os.PathLike):
+            if not hasattr(source, "iloc") or not hasattr(source, "columns"):
+                raise InputError(f"expected a path or a DataFrame, not {type(source).__name__}")
+            return sources.read_frame(source, options)
+        files = archives.files_in(source)
+        member = [file for file in files if file.member and wanted in (file.member, file.stem)]
+        found: list[Reading] = []
+        operations = 0
+        for file in member or files:
+            with located(file.member):
+                inside = _read_file(file, options)
+            limits.check_operations(operations := operations + sum(r.instance.num_operations for r in inside))
+            found += inside
+        return found if wanted is None or member else [_chosen(found, str(wanted))]
+
+
+def only(found: list[Reading]) -> Reading:
+    if len(found) > 1:
+        raise InputError(f"there are {len(found)} shops; choose one with --instance: {_names(found)}")
+    return found[0]
+
+
+def _read_file(file: File, options: Options) -> list[Reading]:
+    if archives.is_workbook(file.data):
+        return sources.read_workbook(file.data, options, file.stem)
+    if "sheet" in options:
+        raise InputError("--sheet was given, but this is not a workbook")
+    if file.data.startswith(arrays.MAGIC):
+        return arrays.read(file.data, file.stem)
+    text, notes = encodings.decode(file.data, options.get("encoding"))
+    return [reading.noting(*notes) for reading in _read_text(text, file, options)]
+
+
+def _read_text(text: str, file: File, options: Options) -> list[Reading]:
+    layout = options.get("format")
+    if layout == "json" or (not layout and json_text.fits(text)):
+        return json_shops.read(json_text.parse(text), options, file.stem)
+    if layout in (None, "table"):
+        top = delimited.preview(text, lambda sheet: len(columns.find_table(sheet, options).candidates))
+        if layout or _is_table(top, options):
+            return sources.read_sheets([delimited.read(text, top.delimiter)], options, file.stem)
+    return layouts.read(text, file, layout)
+
+
+def _is_table(top: Sheet, options: Options) -> bool:
+    """Prose may hold commas, and tabs may part a benchmark's numbers: a table needs more than a delimiter."""
+    table = columns.find_table(top, options)
+    if columns.named_columns(options):
+        return True
+    if table.has(*columns.REQUIRED) and all(len(row.cells) > 2 for row in table.rows[:1]):
+        return True
+    candidates = [row for row in top.rows if top.delimiter == "\t" or len(row.cells) == 1]
+    numeric = [row for row in candidates if lines.is_numeric(" ".join(map(str, row.cells)).partition("#")[0])]
+    if not numeric:
+        return 2 * sum(len(row.cells) > 1 for row in top.rows) > len(top.rows) or bool(matrices.find([top]))
+    if top.delimiter != "\t":
+        return False
+    if matrices.is_pair(found := matrices.find([top])):
+        return found[0].rows[0].number <= numeric[0].number  # Taillard's matrices follow a line of sizes
+    return len(table.header.filled) > 2 and table.header.number < numeric[0].number and bool(table.candidates)
+
+
+def _chosen(found: list[Reading], wanted: str) -> Reading:
+    named = [reading for reading in found if reading.instance.name.casefold() == wanted.casefold()]
+    numbered = {str(number): reading for number, reading in enumerate(found, 1)}
+    if len(named) == 1:
+        return named[0]
+    if wanted in numbered:
+        return numbered[wanted]
+    raise InputError(
+        f"{len(named) or 'no'} shops are called {wanted!r}. "
+        f"Give a number from 1 to {len(found)}, or one of the names {_names(found)}"
+    )
+
+
+def _names(found: list[Reading]) -> str:
+    return listing([reading.instance.name for reading in found], most=250)
+
+
+def _place(source: object) -> str:
+    return os.fspath(source) if isinstance(source, str | os.PathLike) else ""
+
+
+def _logged(found: list[Reading], source: object) -> list[Instance]:
+    for note in dict.fromkeys(note for reading in found for note in reading.notes):
+        _log.warning("%s: %s", _place(source) or "DataFrame", note)
+    return [reading.instance for reading in found]
