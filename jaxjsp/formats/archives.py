@@ -70,7 +70,7 @@ def _read(path: Path) -> bytes:
             raise InputError("this is a folder, not a file")
         limits.check_size(path.stat().st_size, "the file")
         with path.open("rb") as file:
-            data = file.read(limits.MAX_BYTES + 1)  # a pipe has no size to ask for
+            data = file.read() if path.is_file() else file.read(limits.MAX_BYTES + 1)  # a pipe has no size
     except OSError as error:
         raise InputError(f"cannot read the file: {error.strerror or error}") from None
     limits.check_size(len(data), "the file")

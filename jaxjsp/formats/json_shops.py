@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from jaxjsp.formats import limits
+from jaxjsp.formats import headers, limits
 from jaxjsp.formats.options import Options, Reading
-from jaxjsp.formats.tables import columns, headers, operation_rows
+from jaxjsp.formats.tables import columns, operation_rows
 from jaxjsp.formats.tables.sheet import Sheet
 from jaxjsp.shop.errors import InputError, listing, located
 from jaxjsp.shop.instance import Instance
@@ -131,7 +131,7 @@ def _review_keys(shop: dict, used: set[str], options: Options) -> Iterator[str]:
 
 
 def _is_ignored(key: str, options: Options) -> bool:
-    return any(headers.same(key, name) for name in options.get("ignore_columns", ()))
+    return headers.among(key, options.get("ignore_columns", ()))
 
 
 def _holds_something(value: object) -> bool:

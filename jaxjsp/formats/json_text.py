@@ -7,7 +7,8 @@ from collections import Counter
 from jaxjsp.formats import limits
 from jaxjsp.shop.errors import InputError
 
-_START = re.compile(r'\s*+(\{\s*+["}]|\[\s*+[\[{\]]|[\[{]\s*+\Z)')
+_REMARKS = r"(?:\s*+(?://|#|```).*+)*+"  # not JSON, but the parser's error is the one that helps
+_START = re.compile(_REMARKS + r'\s*+(\{\s*+["}]|\[\s*+[\[{\]]|[\[{]\s*+\Z)')
 _TOO_DEEP = f"the JSON is nested too deeply: the limit is {limits.MAX_JSON_DEPTH} levels"
 
 

@@ -8,7 +8,7 @@ from jaxjsp.formats import archives, arrays, encodings, json_shops, json_text, l
 from jaxjsp.formats.archives import File
 from jaxjsp.formats.options import Options, Reading, validated
 from jaxjsp.formats.tables import columns, delimited, matrices, sources
-from jaxjsp.formats.tables.sheet import Sheet
+from jaxjsp.formats.tables.sheet import Row, Sheet
 from jaxjsp.formats.text import layouts, lines
 from jaxjsp.shop import catalogue
 from jaxjsp.shop.atomic import PathLike
@@ -95,20 +95,24 @@ def _read_text(text: str, file: File, options: Options) -> list[Reading]:
 
 def _is_table(top: Sheet, options: Options) -> bool:
     """Prose may hold commas, and tabs may part a benchmark's numbers: a table needs more than a delimiter."""
-    table = columns.find_table(top, options)
     if columns.named_columns(options):
         return True
+    numeric = next((row.number for row in top.rows if _is_line_of_numbers(row, top.delimiter)), None)
+    if matrices.is_pair(found := matrices.find([top])):
+        return numeric is None or found[0].rows[0].number <= numeric  # Taillard's follow a line of sizes
+    table = columns.find_table(top, options)
     if table.has(*columns.REQUIRED) and all(len(row.cells) > 2 for row in table.rows[:1]):
         return True
-    candidates = [row for row in top.rows if top.delimiter == "\t" or len(row.cells) == 1]
-    numeric = [row for row in candidates if lines.is_numeric(" ".join(map(str, row.cells)).partition("#")[0])]
-    if not numeric:
-        return 2 * sum(len(row.cells) > 1 for row in top.rows) > len(top.rows) or bool(matrices.find([top]))
-    if top.delimiter != "\t":
-        return False
-    if matrices.is_pair(found := matrices.find([top])):
-        return found[0].rows[0].number <= numeric[0].number  # Taillard's matrices follow a line of sizes
-    return len(table.header.filled) > 2 and table.header.number < numeric[0].number and bool(table.candidates)
+    if numeric is None:
+        return bool(found) or 2 * sum(len(row.cells) > 1 for row in top.rows) > len(top.rows)
+    is_header = bool(table.candidates) and len(table.header.filled) > 2 and table.header.number < numeric
+    return is_header and top.delimiter == "\t"
+
+
+def _is_line_of_numbers(row: Row, delimiter: str) -> bool:
+    text = delimiter.join(map(str, row.cells)).partition("#")[0]
+    is_whole_line = delimiter == "\t" or delimiter not in text
+    return is_whole_line and len(text.split()) > 1 and lines.is_numeric(text)
 
 
 def _chosen(found: list[Reading], wanted: str) -> Reading:

@@ -1,13 +1,14 @@
 """Reading schedules: this project's own files, tables like them, and machine orders."""
 
 import os
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
-from jaxjsp.formats import archives, encodings, json_text, limits
+from jaxjsp.formats import archives, encodings, headers, json_text, limits
 from jaxjsp.formats.schedules import machine_orders
 from jaxjsp.formats.schedules.writer import FORMAT_VERSION
-from jaxjsp.formats.tables import delimited, headers
+from jaxjsp.formats.tables import delimited
 from jaxjsp.formats.tables.sheet import Row, Sheet, Unusable
 from jaxjsp.formats.tables.table import Table
 from jaxjsp.formats.tables.workbook import Workbook
@@ -26,7 +27,9 @@ def read_schedule(path: PathLike, instance: Instance, *, encoding: str | None = 
             raise InputError(f"the archive holds {len(others) + 1} files: unpack the one with the schedule")
         if archives.is_workbook(file.data):
             return _from_workbook(Workbook(file.data), instance)
-        text = encodings.decode(file.data, encoding).content
+        text = encodings.decode(
+            file.data, None if file.data.startswith(b"{") else encoding
+        ).content  # JSON is UTF-8
         if json_text.fits(text):
             return _from_json(json_text.parse(text), instance)
         top = delimited.preview(text, lambda sheet: len(_table(sheet).candidates))
@@ -127,8 +130,8 @@ def _names(table: Table, role: str, known: Sequence[Name]) -> list[Name]:
         cell = row.cells[column] if column < len(row.cells) else ""
         if not isinstance(cell, Unusable) and str(cell) in exact:
             return exact[str(cell)]
-        cell = sheet.need(row, column, role)
-        return exact.get(str(cell), exact.get(str(cell).removesuffix(".0"), str(cell)))
+        text = unicodedata.normalize("NFC", str(sheet.need(row, column, role)))
+        return exact.get(text, exact.get(text.removesuffix(".0"), text))
 
     return [name(row) for row in table.rows]
 

@@ -3,17 +3,18 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from jaxjsp.formats import numbers
+from jaxjsp.formats import headers, numbers
 from jaxjsp.formats.options import Options
-from jaxjsp.formats.tables import headers
-from jaxjsp.formats.tables.sheet import Cell, Sheet
+from jaxjsp.formats.tables.sheet import Cell, Sheet, Unusable
 from jaxjsp.formats.tables.table import Table
 from jaxjsp.shop.errors import InputError
 
 REQUIRED = ("job", "machine", "duration")
 
-_NUMBERED = re.compile(r"(\D{0,20}?)([0-9]{1,15}(?:[.,][0-9]{1,9})?)")
+_NUMBERED = re.compile(r"(\D{1,20})([0-9]{1,15})")
 _QUANTITY = re.compile(r"qty|quantity|pieces|pcs|(lot|batch)size|menge|stuckzahl")
+_RELEASE = re.compile(r"\b(release|ready|arriv|earliest)")
+_UNIT = re.compile(r"unit|uom|einheit")
 _PER_PIECE = re.compile(r"\b(per|each|pc|pcs|piece|unit|cycle)\b")
 
 
@@ -41,11 +42,15 @@ def review_others(table: Table, roles: dict[str, int], options: Options) -> Iter
     """Notes on the columns that have no role. One that would change the schedule is an error."""
     others = {column for row in table.rows for column in row.filled} - set(roles.values())
     ignored = options.get("ignore_columns", ())
-    unused = [c for c in sorted(others) if not any(headers.same(table.title(c), name) for name in ignored)]
+    unused = [c for c in sorted(others) if not headers.among(table.title(c), ignored)]
     if features := {c: feature for c in unused if (feature := _unsupported(table, c, roles, options))}:
         problems = [f"{feature} (column {table.title(c)!r})" for c, feature in features.items()]
         fix = " ".join(f"--ignore-column {table.title(c)!r}" for c in features)
         raise table.fault(f"{' and '.join(problems)} are not supported. To schedule without them, add {fix}")
+    for column in unused:
+        if "release" not in roles and _RELEASE.search(" ".join(headers.words(title := table.title(column)))):
+            fix = f"--release-column {title!r} or --ignore-column {title!r}"
+            raise table.fault(f"the column {title!r} may hold release times: add {fix}")
     if unused:
         titles = [repr(table.title(c)) if table.title(c) else f"column {c + 1}" for c in unused[:30]]
         yield f"columns not used: {', '.join(titles)}"
@@ -53,16 +58,32 @@ def review_others(table: Table, roles: dict[str, int], options: Options) -> Iter
         yield "each duration is taken as the time of the whole step, and not multiplied by a quantity"
 
 
+def refuse_mixed_units(table: Table, roles: dict[str, int]) -> None:
+    units = {}
+    for role in roles.keys() & {"duration", "release"}:
+        first = next((cell for cell in table.cells(roles[role]) if cell != ""), "")
+        units[role] = numbers.typed(str(first)).unit or headers.unit(table.title(roles[role]))
+    if len(set(units.values()) - {None}) > 1:
+        raise InputError(
+            f"durations are in {units['duration']} but release times in {units['release']}: "
+            f"give the columns {table.titles([roles['duration'], roles['release']])} one unit"
+        )
+
+
 def step_numbers(cells: Sequence[Cell]) -> list[float | None]:
-    """The number in each of 10, 20 or Op1, Op2. None for a cell that is not numbered like the first."""
-    matches = {cell: _NUMBERED.fullmatch(str(cell)) for cell in dict.fromkeys(cells)}
-    prefix = next((headers.words(match[1]) for match in matches.values() if match), ())
-    values = {
-        cell: float(match[2].replace(",", ".")) * (-1 if match[1] == "-" else 1)
-        for cell, match in matches.items()
-        if match and headers.words(match[1]) == prefix
-    }
+    """The number in each of 10, 20 or Op1, Op2. None for a cell that is not numbered like the others."""
+    distinct = list(dict.fromkeys(cells))
+    if values := {cell: value for cell in distinct if (value := _plain_step(cell)) is not None}:
+        return [values.get(cell) for cell in cells]
+    matches = {cell: match for cell in distinct if (match := _NUMBERED.fullmatch(str(cell)))}
+    prefix = next((headers.words(match[1]) for match in matches.values()), ())
+    values = {cell: int(match[2]) for cell, match in matches.items() if headers.words(match[1]) == prefix}
     return [values.get(cell) for cell in cells]
+
+
+def _plain_step(cell: Cell) -> float | None:
+    with_point, with_comma, _ = numbers.typed(str(cell))
+    return with_comma if with_point is None else with_point
 
 
 def _refuse_missing(table: Table, named: dict[str, str]) -> None:
@@ -112,32 +133,19 @@ def _step_column(table: Table, job: int, named: bool) -> int | None:
 
 
 def _holds_steps(cells: list[Cell]) -> bool:
-    has_plain_number = any(numbers.plain(str(cell)) is not None for cell in set(cells))
-    return has_plain_number or None not in step_numbers(cells)
+    has_number = any(isinstance(cell, Unusable) or _plain_step(cell) is not None for cell in set(cells))
+    return has_number or None not in step_numbers(cells)
 
 
 def _unsupported(table: Table, column: int, roles: dict[str, int], options: Options) -> str | None:
-    title = table.title(column)
-    key = headers.key(title)
-    duration = " ".join(headers.words(table.title(roles["duration"])))
-    if key != key.rstrip("0123456789") and key.rstrip("0123456789") in headers.SHOP["machine"]:
+    key = headers.key(table.title(column))
+    per_piece = _PER_PIECE.search(" ".join(headers.words(table.title(roles["duration"]))))
+    if key[-1:].isdigit() and key.rstrip("0123456789") in headers.SHOP["machine"]:
         return "alternative machines"
-    if _QUANTITY.search(key) and _PER_PIECE.search(duration) and "duration_column" not in options:
+    if per_piece and _QUANTITY.search(key) and "duration_column" not in options:
         return "quantities to multiply a time per piece"
-    if len({numbers.UNITS.get(str(cell).casefold()) for cell in set(table.cells(column))} - {None}) > 1 and (
-        re.search("unit|uom|einheit", key)
-    ):
-        return "mixed units of time"
-    return headers.unsupported(title)
-
-
-def refuse_mixed_units(table: Table, roles: dict[str, int]) -> None:
-    units = {}
-    for role in roles.keys() & {"duration", "release"}:
-        first = next((cell for cell in table.cells(roles[role]) if cell != ""), "")
-        units[role] = numbers.typed(str(first)).unit or headers.unit(table.title(roles[role]))
-    if len(set(units.values()) - {None}) > 1:
-        raise InputError(
-            f"durations are in {units['duration']} but release times in {units['release']}: "
-            f"give the columns {table.titles([roles['duration'], roles['release']])} one unit"
-        )
+    if _UNIT.search(key):
+        units = {numbers.UNITS.get(str(cell).casefold()) for cell in table.cells(column)} - {None}
+        if len(units) > 1:
+            return "mixed units of time"
+    return headers.unsupported(table.title(column))

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from jaxjsp.formats import limits, numbers
+from jaxjsp.formats import headers, limits, numbers
 from jaxjsp.formats.options import Options, Reading
-from jaxjsp.formats.tables import headers, names
+from jaxjsp.formats.tables import columns, names
 from jaxjsp.formats.tables.sheet import Address, Cell, Row, Sheet
 from jaxjsp.shop.errors import InputError
 from jaxjsp.shop.instance import Instance, Name
@@ -41,32 +41,26 @@ def read(matrices: Sequence[Matrix], options: Options, name: str) -> Reading:
     machines, durations = _the_pair(matrices)
     limits.check_operations(sum(len(row.filled) - 1 for row in durations.rows[1:]))
     has_header, has_labels = _margins(machines, durations)
-    machine_cells, duration_cells = (
-        _jobs(matrix, has_header, has_labels) for matrix in (machines, durations)
-    )
-    for a, b, matrix in (
-        (machine_cells, duration_cells, durations),
-        (duration_cells, machine_cells, machines),
-    ):
-        if missing := [job for job in a if job not in b]:
-            raise InputError(f"job {missing[0]!r} has no row in the matrix of {matrix.kind}")
+    routes = _routes(machines.sheet, _jobs(machines, has_header, has_labels))
+    rows = _jobs(durations, has_header, has_labels)
+    for job in (*routes, *rows):
+        if job not in rows or job not in routes:
+            raise InputError(
+                f"job {job!r} has no row in the matrix of {'machines' if job in rows else 'durations'}"
+            )
 
-    cells = [cell for row in machine_cells.values() for cell in row]
-    machine_names = machines.sheet.names(cells, "machine")
-    for doubt in names.doubts(machines.sheet, cells, machine_names, "machine"):
-        raise doubt
-    remaining = iter(machine_names)
-    routes = {job: [next(remaining) for _ in row] for job, row in machine_cells.items()}
-    by_machine = _machine_columns(machines, durations, has_labels, set(machine_names)) if has_header else None
+    by_machine = None
+    if has_header:
+        by_machine = _machine_columns(machines, durations, has_labels, set().union(*routes.values()))
+        for matrix in (machines,) if by_machine else (machines, durations):
+            _check_step_columns(matrix, has_labels)
     cells = [
-        c for job, route in routes.items() for c in _timed(durations, duration_cells[job], route, by_machine)
+        cell for job, route in routes.items() for cell in _timed(durations, rows[job], route, by_machine)
     ]
     times = iter(durations.sheet.times(cells, "duration", options.get("decimal")))
-    shop = Instance.from_jobs(
-        {job: [(m, next(times)) for m in route] for job, route in routes.items()}, name=name
-    )
+    jobs = {job: [(machine, next(times)) for machine in route] for job, route in routes.items()}
     layout = f"a row per job, and durations in a column per {'machine' if by_machine else 'step'}"
-    return Reading(shop, f"{durations.sheet.kind}, two matrices with {layout}")
+    return Reading(Instance.from_jobs(jobs, name=name), f"{durations.sheet.kind}, two matrices with {layout}")
 
 
 def _kind(label: Cell) -> str | None:
@@ -81,8 +75,8 @@ def _labelled(sheet: Sheet) -> Iterator[Matrix]:
     for row in sheet.rows:
         first, *others = row.filled
         kind = _kind(row(first))
-        if matrix.kind and matrix.rows and not others:
-            kind = kind or headers.unsupported(str(row(first)))
+        if not others and (matrix.rows or not matrix.kind):
+            kind = kind or headers.unsupported_section(str(row(first)))
         if kind and not (matrix.kind and not matrix.rows and others):  # a corner does not overrule a title
             if matrix.kind:
                 yield matrix
@@ -152,16 +146,38 @@ def _jobs(matrix: Matrix, has_header: bool, has_labels: bool) -> dict[Name, list
     return jobs
 
 
+def _routes(sheet: Sheet, jobs: dict[Name, list[Address]]) -> dict[Name, list[Name]]:
+    cells = [cell for row in jobs.values() for cell in row]
+    machines = sheet.names(cells, "machine")
+    if doubt := next(names.doubts(sheet, cells, machines, "machine"), None):
+        raise doubt
+    remaining = iter(machines)
+    return {job: [next(remaining) for _ in row] for job, row in jobs.items()}
+
+
+def _check_step_columns(matrix: Matrix, has_labels: bool) -> None:
+    titles = _column_titles(matrix, has_labels)
+    for column, title in titles.items():
+        if feature := headers.unsupported(title):
+            raise matrix.sheet.fault(
+                matrix.rows[0], column, f"{feature} are not supported: remove the column"
+            )
+    steps = [step for step in columns.step_numbers(list(titles.values())) if step is not None]
+    if steps != sorted(steps):
+        raise matrix.sheet.fault(matrix.rows[0], None, "the steps are out of order: sort the columns")
+
+
 def _machine_columns(
     machines: Matrix, durations: Matrix, has_labels: bool, used: set[Name]
 ) -> dict[Name, int] | None:
     """Where each machine's durations are, if the columns are headed by machines and not by steps."""
     other = list(_column_titles(machines, has_labels).values())
-    columns = _column_titles(durations, has_labels)
-    titles = list(columns.values())
+    index = {title: column for column, title in _column_titles(durations, has_labels).items()}
+    titles = list(index)
     numbered = [_MACHINE.fullmatch(headers.key(title)) for title in titles]
-    index = dict(zip(titles, columns, strict=True))
-    index |= {str(int(match[1])): column for match, column in zip(numbered, columns, strict=True) if match}
+    index |= {
+        str(int(match[1])): index[title] for match, title in zip(numbered, titles, strict=True) if match
+    }
     covered = all(str(machine) in index for machine in used)
     if not (covered or all(numbered)) or (titles == other and all(map(_is_number, titles))):
         return None

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
-from jaxjsp.formats import limits
+from jaxjsp.formats import headers, limits
 from jaxjsp.formats.options import Options, Reading
-from jaxjsp.formats.tables import columns, headers, names
+from jaxjsp.formats.tables import columns, names
 from jaxjsp.formats.tables.sheet import Row
 from jaxjsp.formats.tables.table import Table
 from jaxjsp.shop.errors import InputError

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
@@ -83,7 +84,7 @@ class Sheet:
 
     def names(self, cells: Iterable[Address], what: str) -> list[Name]:
         """Numbers if every name is a plain whole number, else text as typed: 007 is not 7."""
-        texts = [str(self.need(row, column, what)) for row, column in cells]
+        texts = [unicodedata.normalize("NFC", str(self.need(row, column, what))) for row, column in cells]
         return [*map(int, texts)] if all(map(_WHOLE.fullmatch, set(texts))) else [*texts]
 
     def times(
@@ -114,7 +115,7 @@ class Sheet:
         if unit != (numbers.typed(cell).unit if isinstance(cell, str) else None):
             raise InputError(f"{cell!r} is not in the unit of the first row: give all times in one unit")
         if isinstance(time, float) and not math.isfinite(time):
-            raise InputError(f"{cell!r} is not a finite number")
+            raise InputError(f"{str(cell)[:40]!r} is not a finite number")
         if time < 0 and not signed:
             raise InputError(f"{cell} is negative")
         return time

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from jaxjsp.formats import limits
+from jaxjsp.formats import headers, limits
 from jaxjsp.formats.options import Options, Reading
-from jaxjsp.formats.tables import columns, headers, matrices, operation_rows
+from jaxjsp.formats.tables import columns, matrices, operation_rows
 from jaxjsp.formats.tables.sheet import Row, Sheet, to_cell
 from jaxjsp.formats.tables.workbook import Workbook
 from jaxjsp.shop.errors import InputError, listing
@@ -12,18 +12,20 @@ from jaxjsp.shop.errors import InputError, listing
 if TYPE_CHECKING:
     import pandas
 
+_LONGEST_LABEL = 4  # in words; anything longer is a remark
+
 
 def read_sheets(sheets: list[Sheet], options: Options, name: str) -> list[Reading]:
     """A shop for each table of operations, or else one from a pair of matrices."""
     tables = [columns.find_table(sheet, options) for sheet in sheets]
     if complete := [table for table in tables if table.has(*columns.REQUIRED)]:
-        notes = _review_unused(sheets, [table.sheet for table in complete], options)
+        notes = _review_unused(sheets, [table.sheet for table in complete])
         return [
             operation_rows.read(table, options, table.sheet.name if complete[1:] else name).noting(*notes)
             for table in complete
         ]
     if matrices.is_pair(found := matrices.find(sheets)):
-        notes = _review_unused(sheets, [matrix.sheet for matrix in found], options)
+        notes = _review_unused(sheets, [matrix.sheet for matrix in found])
         return [matrices.read(found, options, name).noting(*notes)]
     closest = max(tables, key=lambda table: len(table.candidates))
     return [operation_rows.read(closest, options, name)]  # which says what it lacks
@@ -38,7 +40,12 @@ def read_workbook(data: bytes, options: Options, name: str) -> list[Reading]:
         if not chosen:
             raise InputError(f"no sheet is called {wanted!r}; there are {listing([*map(repr, book.names)])}")
         return read_sheets([book.sheet(chosen[0])], options, name)
-    sheets = [sheet for n in book.names if n not in book.hidden and (sheet := book.sheet(n)).rows]
+    shown = [
+        n
+        for n in book.names
+        if n not in book.hidden and not headers.among(n, options.get("ignore_columns", ()))
+    ]
+    sheets = [sheet for sheet in map(book.sheet, shown) if sheet.rows]
     if not sheets:
         raise InputError("the workbook is empty")
     notes = [f"hidden sheets not used: {listing([*map(repr, book.hidden)])}"] if book.hidden else []
@@ -62,22 +69,13 @@ def read_frame(frame: "pandas.DataFrame", options: Options) -> list[Reading]:
     return [operation_rows.read(columns.find_table(sheet, options), options, "")]
 
 
-def _review_unused(sheets: list[Sheet], used: list[Sheet], options: Options) -> list[str]:
-    ignored = options.get("ignore_columns", ())
-    unused = [
-        sheet
-        for sheet in sheets
-        if all(sheet is not other for other in used) and not any(headers.same(sheet.name, n) for n in ignored)
-    ]
+def _review_unused(sheets: list[Sheet], used: list[Sheet]) -> list[str]:
+    unused = [sheet for sheet in sheets if all(sheet is not other for other in used)]
     for sheet in unused:
         top = sheet.rows[0]
-        titles = [sheet.name, *(str(top(column)) for column in top.filled if len(top.filled) > 1)]
-        for title in titles:
-            is_release = headers.rank(title, headers.SHOP["release"]) is not None
-            if (
-                feature := "release times on a sheet of their own"
-                if is_release
-                else headers.unsupported(title)
+        for label in (sheet.name, *(str(top(column)) for column in top.filled)):
+            if len(headers.words(label)) <= _LONGEST_LABEL and (
+                feature := headers.unsupported_section(label)
             ):
                 raise InputError(
                     f"sheet {sheet.name!r} holds {feature}, which are not supported. "

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Self
 
-from jaxjsp.formats.tables import headers
-from jaxjsp.formats.tables.headers import Vocabulary
+from jaxjsp.formats import headers
+from jaxjsp.formats.headers import Vocabulary
 from jaxjsp.formats.tables.sheet import Address, Cell, Row, Sheet
 from jaxjsp.shop.errors import InputError, listing
 
@@ -28,10 +28,11 @@ class Table:
         named: Mapping[str, str] | None = None,
         ignored: Iterable[str] = (),
     ) -> Self:
-        """Take for the header the first row that names the most roles. Rows above it are titles."""
+        """Take for the header the first row that names three roles, or else the most. Above it are titles."""
         top = sheet.rows[:_MOST_TITLE_ROWS] or [Row(1, [])]
         found = [_candidates(row, vocabulary, named or {}, list(ignored)) for row in top]
-        best = max(range(len(top)), key=lambda i: (len(found[i]), not found[i] and len(top[i].filled) > 1))
+        scores = [(min(len(roles), 3), len(row.filled) > 1) for row, roles in zip(top, found, strict=True)]
+        best = scores.index(max(scores))
         return cls(sheet, top[best], sheet.rows[best + 1 :], found[best])
 
     def has(self, *roles: str) -> bool:
@@ -71,9 +72,7 @@ def _candidates(
 ) -> dict[str, list[int]]:
     titles = {column: str(row(column)) for column in row.filled[:_MOST_COLUMNS]}
     taken = [*ignored, *named.values()]
-    free = {
-        column: title for column, title in titles.items() if not any(headers.same(title, t) for t in taken)
-    }
+    free = {column: title for column, title in titles.items() if not headers.among(title, taken)}
     found = {}
     for role, known in vocabulary.items():
         if role in named:

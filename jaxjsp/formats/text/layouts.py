@@ -1,9 +1,8 @@
 """Shops in text files of numbers: which layout each block has."""
 
-from jaxjsp.formats import limits
+from jaxjsp.formats import headers, limits
 from jaxjsp.formats.archives import File
 from jaxjsp.formats.options import Reading
-from jaxjsp.formats.tables import headers
 from jaxjsp.formats.text import fjs, lines, standard, taillard
 from jaxjsp.formats.text.lines import Block
 from jaxjsp.shop.errors import InputError
@@ -17,7 +16,12 @@ def read(text: str, file: File, layout: str | None) -> list[Reading]:
     operations = 0
     for number, group in enumerate(groups, 1):
         caption, first = group[0].caption, group[0].lines[0]
-        if number > 1 and caption and not group[0].name and (feature := headers.unsupported(caption.text)):
+        if (
+            number > 1
+            and caption
+            and not group[0].name
+            and (feature := headers.unsupported_section(caption.text))
+        ):
             raise caption.fault(f"{feature} are not supported: remove them")
         name = group[0].name or (f"{file.stem}-{number}" if len(groups) > 1 else file.stem)
         reading = _read_shop(group, name, layout, file)

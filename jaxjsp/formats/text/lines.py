@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from jaxjsp.formats import limits, numbers
+from jaxjsp.formats import headers, limits, numbers
 from jaxjsp.shop.errors import InputError
 
 Routes = list[list[tuple[int, int | float]]]
@@ -14,6 +14,7 @@ _LINE = re.compile(r"[^\r\n]+")
 _COMMENT = re.compile(r"#|%|//")
 _ONLY_DIGITS = re.compile(r"[0-9\s]+")
 _INSTANCE = re.compile(r"[#\s]*+instance\s+(\S+)\s*", re.IGNORECASE)
+_LABELLED = re.compile(r"(\D{1,40})[0-9][\W0-9]*+")
 _CHUNK = 2**18
 
 
@@ -96,6 +97,7 @@ def blocks(text: str) -> list[Block]:
         if line.text and is_numeric(line.text):
             found[-1].lines.append(line)
         elif line.text or named:
+            _refuse_labelled_numbers(line)
             if found[-1].lines:
                 found.append(Block())
             found[-1].caption = line if line.text else None
@@ -118,7 +120,7 @@ def check_machines(lines: Sequence[Line], routes: Routes, count: int) -> None:
         for machine, _ in route:
             if machine >= first + count:
                 raise line.fault(
-                    f"there is no machine {machine}: the shop has {count}, numbered {first} to {first + count - 1}"
+                    f"there is no machine {machine}: the {count} machines are {first} to {first + count - 1}"
                 )
 
 
@@ -126,6 +128,12 @@ def visits_each_once(rows: Sequence[Sequence[int | float]]) -> bool:
     """Whether every row lists all machines once, as in the classic benchmarks."""
     count = len(rows[0])
     return any(all(sorted(row) == [*range(first, first + count)] for row in rows) for first in (0, 1))
+
+
+def _refuse_labelled_numbers(line: Line) -> None:
+    """A line such as `Due dates: 40 50` is not prose to pass over."""
+    if (match := _LABELLED.fullmatch(line.text)) and (feature := headers.unsupported_section(match[1])):
+        raise line.fault(f"{feature} are not supported: remove them, or put # before them")
 
 
 def _lines(text: str) -> Iterator[Line]:

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 
-from jaxjsp.formats import limits
+from jaxjsp.formats import headers, limits
 from jaxjsp.formats.options import Reading
-from jaxjsp.formats.tables import headers
 from jaxjsp.formats.text.lines import Block, Line, check_machines, visits_each_once
 from jaxjsp.shop.instance import Instance
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 
 from jaxjsp.formats.numbers import UNITS
@@ -57,13 +58,15 @@ _UNSUPPORTED = {
     "setup times": r"\bset ?ups?\b|\bsetup|change ?over|\brust(zeit|en)|段取",
     "calendars": r"calendar|kalender|\bshifts?\b|\bschicht|holiday|down ?time|availability|working hours",
     "alternative machines": (
-        r"\balt(ernat\w+)?\b|\b(eligible|usable|allowed|possible|candidate|backup) (machine|resource|work)"
-        r"|machine options"
+        r"\balt(ernat\w+)?\b(?! name)|machine options"
+        r"|\b(eligible|usable|allowed|possible|candidate|backup) (machine|resource|work)"
     ),
     "links between jobs": r"predecessor|successor|\bdepends on|dependenc|precedence",
     "waiting and transport times": r"\b(transport|transfer|travel|wait|waiting|queue|move) time|\blags?\b",
 }
 _FILLERS = {"id", "no", "nr", "num", "number", "name", "code", "index", "idx", "in", "n", "nummer"}
+_QUALIFIERS = {"planned", "estimated", "est", "standard", "std", "required", "assigned"}
+_TIMED = {"machine", "run", "work", "operation", "op", "process", "task"}
 _LONGEST = 80
 
 
@@ -78,6 +81,10 @@ def words(header: str) -> tuple[str, ...]:
 def key(header: str) -> str:
     """A header without its remarks in brackets, its unit and words such as ID."""
     kept = list(words(re.sub(r"[(\[\uff08].*?[)\]\uff09]", " ", header[:_LONGEST])) or words(header))
+    if len(kept) > 1 and kept[0] in _QUALIFIERS:
+        del kept[0]
+    if len(kept) == 2 and kept[0] in _TIMED and kept[1] in UNITS and len(kept[1]) > 1:
+        return f"{kept[0]}time"  # Machine hours is not a machine
     while len(kept) > 1 and (kept[-1] in _FILLERS or kept[-1] in UNITS):
         kept.pop()
     return re.sub(r"(?<=..)(id|name|number|nummer|nr)$", "", "".join(kept))
@@ -94,6 +101,10 @@ def same(a: str, b: str) -> bool:
     return a.strip() == b.strip() or "".join(words(a)) == "".join(words(b)) != ""
 
 
+def among(header: str, typed: Iterable[str]) -> bool:
+    return any(same(header, name) for name in typed)
+
+
 def unit(header: str) -> str | None:
     return next((UNITS[word] for word in reversed(words(header)) if word in UNITS), None)
 
@@ -102,3 +113,9 @@ def unsupported(header: str) -> str | None:
     """The feature that this header speaks of, if it is one that no schedule would honour."""
     text = " ".join(words(header))
     return next((feature for feature, pattern in _UNSUPPORTED.items() if re.search(pattern, text)), None)
+
+
+def unsupported_section(label: str) -> str | None:
+    """As `unsupported`, for a label away from the operations, where release times are not read either."""
+    is_release = rank(label, SHOP["release"]) is not None
+    return "release times apart from the operations" if is_release else unsupported(label)

@@ -1,0 +1,52 @@
+"""Checks on the numbers and choices that a user sets."""
+
+import math
+from collections.abc import Sequence
+from numbers import Integral, Real
+
+from jaxjsp.shop.errors import InputError
+from jaxjsp.shop.instance import Instance
+
+
+def whole(name: str, value: object, low: int, high: int = 2**31 - 1) -> int:
+    """`value` as an int in [low, high]. 5e7 counts as whole."""
+    is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    if isinstance(value, bool) or not is_whole:
+        raise InputError(f"{name} must be a whole number, not {value!r}")
+    number = int(value)  # type: ignore[call-overload]
+    if not low <= number <= high:
+        raise InputError(
+            f"{name} must be {f'at least {low}' if number < low else f'at most {high}'}, not {value}"
+        )
+    return number
+
+
+def real(name: str, value: object, low: float, high: float = math.inf) -> float:
+    """`value` as a finite float in [low, high]."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise InputError(f"{name} must be a finite number, not {value!r}")
+    if not low <= float(value) <= high:
+        raise InputError(
+            f"{name} must be {f'at least {low}' if value < low else f'at most {high}'}, not {value}"
+        )
+    return float(value)
+
+
+def flag(name: str, value: object) -> bool:
+    if value not in (True, False):
+        raise InputError(f"{name} must be true or false, not {value!r}")
+    return bool(value)
+
+
+def one_of(name: str, value: object, choices: Sequence[str]) -> str:
+    if value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}; not {value!r}")
+    return str(value)
+
+
+def shop(value: object) -> Instance:
+    if not isinstance(value, Instance):
+        raise InputError(
+            f"expected a shop from jaxjsp.read, jaxjsp.load or Instance.from_jobs, not {value!r}"
+        )
+    return value
