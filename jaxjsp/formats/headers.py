@@ -51,10 +51,7 @@ SCHEDULE: Vocabulary = {
 }
 
 _UNSUPPORTED = {
-    "due dates": (
-        r"\bdue|deadline|tardiness|\bdelivery (date|time)|latest (end|finish)"
-        r"|termin\b|\bfallig|納期"
-    ),
+    "due dates": r"\bdue|deadline|tardiness|\bdelivery (date|time)|latest (end|finish)|termin\b|fallig|納期",
     "setup times": r"\bset ?ups?\b|\bsetup|change ?over|\brust(zeit|en)|段取",
     "calendars": r"calendar|kalender|\bshifts?\b|\bschicht|holiday|down ?time|availability|working hours",
     "alternative machines": (

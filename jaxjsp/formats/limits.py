@@ -10,13 +10,14 @@ MAX_ARCHIVE_DEPTH = 2
 MAX_JSON_DEPTH = 32
 MAX_MEMBERS = 10_000
 """Files in an archive."""
-MAX_OPERATIONS = 1_000_000
-MAX_WORDS = 4 * MAX_OPERATIONS
-"""In a text file of numbers."""
-MAX_JSON_VALUES = 8 * MAX_OPERATIONS
 MAX_ROWS = 2**20
-"""Of a table, as in Excel."""
-MAX_CELLS = 20 * MAX_OPERATIONS
+"""Of a table, as in Excel, and of objects in JSON."""
+MAX_OPERATIONS = MAX_ROWS - 1
+"""As many as fit under a header, so that counting lines is enough to refuse a table."""
+MAX_WORDS = 4 * MAX_ROWS
+"""In a text file of numbers."""
+MAX_JSON_VALUES = 8 * MAX_ROWS
+MAX_CELLS = 20 * MAX_ROWS
 
 
 def at_most(count: int, limit: int, what: str) -> None:

@@ -48,6 +48,8 @@ class Typed(NamedTuple):
 
 @lru_cache(maxsize=2**16)
 def typed(text: str) -> Typed:
+    if text.isdigit() and (whole := plain(text)) is not None:  # by far the commonest
+        return Typed(whole, whole, None)
     text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-")
     unit = None
     if match := _WITH_UNIT.fullmatch(text):

@@ -84,6 +84,7 @@ REFUSED = [
     ("Machines\n1,3\n2,4\nTimes\n1,7\n2,8\n", "first column may hold labels or data"),
     ("Setup times\n1,1\nMachines\n2,1\nTimes\n3,4\n", "line 2: setup times"),
     (as_xlsx(A=[HEADER, ["A", "=1+1", "Saw", 2]]), "the step is a formula"),
+    ("Machines\nWare,1,2\nA,2,1\nTimes\nWare,1,2\nA,3,4\n", "first row may hold labels or data"),
     ("Machines,J1,J2\nO1,1,2\nTimes,J1,J2\nO1,3,4\n", "transpose"),
     ("Machines,M1,M2\nA,2,1\nTimes,M1,M2\nA,3,4\n", "may be steps or machines"),
     ("Machines,O2,O1\nA,2,1\nTimes,O2,O1\nA,3,4\n", "steps are out of order"),

@@ -22,7 +22,7 @@ _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4
 def write_workbook(schedule: Schedule, version: int, file: BinaryIO) -> None:
     from openpyxl import Workbook
 
-    limits.at_most(schedule.instance.num_operations, limits.MAX_ROWS - 1, "operations for a sheet")
+    limits.at_most(schedule.instance.num_operations, limits.MAX_OPERATIONS, "operations for a sheet")
     book = Workbook(write_only=True)
     rows = [(*operation, version) for operation in schedule.operations]
     _add_sheet(book, "Schedule", (*Operation._fields, "format_version"), rows)

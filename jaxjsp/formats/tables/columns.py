@@ -40,7 +40,8 @@ def assign(table: Table, options: Options) -> dict[str, int]:
 
 def review_others(table: Table, roles: dict[str, int], options: Options) -> Iterator[str]:
     """Notes on the columns that have no role. One that would change the schedule is an error."""
-    others = {column for row in table.rows for column in row.filled} - set(roles.values())
+    used = set(roles.values())
+    others = {c for row in table.rows for c in range(len(row.cells)) if c not in used and row(c) != ""}
     ignored = options.get("ignore_columns", ())
     unused = [c for c in sorted(others) if not headers.among(table.title(c), ignored)]
     if features := {c: feature for c in unused if (feature := _unsupported(table, c, roles, options))}:

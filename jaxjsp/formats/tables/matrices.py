@@ -45,9 +45,8 @@ def read(matrices: Sequence[Matrix], options: Options, name: str) -> Reading:
     rows = _jobs(durations, has_header, has_labels)
     for job in (*routes, *rows):
         if job not in rows or job not in routes:
-            raise InputError(
-                f"job {job!r} has no row in the matrix of {'machines' if job in rows else 'durations'}"
-            )
+            lacking = machines if job in rows else durations
+            raise InputError(f"job {job!r} has no row in the matrix of {lacking.kind}")
 
     by_machine = None
     if has_header:
@@ -118,7 +117,7 @@ def _margins(machines: Matrix, durations: Matrix) -> tuple[bool, bool]:
     if has_header and all(_JOB.fullmatch(headers.key(str(top(column)))) for column in top.filled[-2:]):
         raise durations.sheet.fault(top, None, "the jobs are in columns: transpose, to have a row per job")
 
-    first_rows = [[m.rows[0](column) for column in m.rows[0].filled] for m in (machines, durations)]
+    first_rows = [[m.rows[0](c) for c in m.rows[0].filled[has_labels:]] for m in (machines, durations)]
     first_columns = [[row(_left(m)) for row in m.rows[has_header:]] for m in (machines, durations)]
     for known, (a, b), what in ((has_header, first_rows, "row"), (has_labels, first_columns, "column")):
         if not known and a == b and _counts_up(a):

@@ -1,6 +1,5 @@
 """A table with one row per operation."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
@@ -29,9 +28,8 @@ def read(table: Table, options: Options, name: str) -> Reading:
     notes += columns.review_others(table, roles, options)
     columns.refuse_mixed_units(table, roles)
 
-    job, machine = (table.sheet.names(table.addresses(roles[role]), role) for role in ("job", "machine"))
-    notes += _review_names(table, roles["job"], job, "job", options)
-    notes += _review_names(table, roles["machine"], machine, "machine", options)
+    job, job_notes = _names(table, roles["job"], "job", options)
+    machine, machine_notes = _names(table, roles["machine"], "machine", options)
     duration = table.sheet.times(table.addresses(roles["duration"]), "duration", options.get("decimal"))
 
     jobs: Jobs = {}
@@ -42,7 +40,7 @@ def read(table: Table, options: Options, name: str) -> Reading:
     release = _release_times(table, roles["release"], jobs, options) if "release" in roles else None
     routes = {job_name: [(machine[i], duration[i]) for i in rows] for job_name, rows in jobs.items()}
     shop = Instance.from_jobs(routes, release=release, name=name)
-    return Reading(shop, _in_words(table, roles), tuple(notes))
+    return Reading(shop, _in_words(table, roles), (*notes, *job_notes, *machine_notes))
 
 
 def _is_total(row: Row, machine: int) -> bool:
@@ -50,12 +48,14 @@ def _is_total(row: Row, machine: int) -> bool:
     return bool(labels & {"total", "totals", "grandtotal", "sum", "summe", "gesamt"}) and row(machine) == ""
 
 
-def _review_names(table: Table, column: int, found: list[Name], role: str, options: Options) -> Iterator[str]:
-    """A doubtful name is an error, unless the user has vouched for the column by naming it."""
-    if doubt := next(names.doubts(table.sheet, table.addresses(column), found, role), None):
-        if f"{role}_column" not in options:
-            raise InputError(f"{doubt}, or take names as typed with --{role}-column {table.title(column)!r}")
-        yield f"names were taken as typed, though {doubt}"
+def _names(table: Table, column: int, role: str, options: Options) -> tuple[list[Name], list[str]]:
+    """A doubtful name is an error, or just a note if the user has vouched for the column by naming it."""
+    cells = table.addresses(column)
+    found = table.sheet.names(cells, role)
+    doubt = next(names.doubts(table.sheet, cells, found, role), None)
+    if doubt and f"{role}_column" not in options:
+        raise InputError(f"{doubt}, or take names as typed with --{role}-column {table.title(column)!r}")
+    return found, [f"names were taken as typed, though {doubt}"] if doubt else []
 
 
 def _sort_by_step(table: Table, column: int, jobs: Jobs, machine: list[Name]) -> None:

@@ -42,7 +42,7 @@ class Row(NamedTuple):
 
     @property
     def is_blank(self) -> bool:
-        return all(self(column) == "" for column in range(len(self.cells)))
+        return not any(not isinstance(cell, str) or cell.strip(_SPACES) for cell in self.cells)
 
 
 Address = tuple[Row, int]

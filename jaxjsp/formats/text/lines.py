@@ -149,4 +149,4 @@ def _check_length(text: str) -> None:
     words = 0
     for start in range(0, len(text), _CHUNK):
         words += len(text[start : start + _CHUNK].split())
-        limits.at_most(words, limits.MAX_WORDS, f"numbers for {limits.MAX_OPERATIONS:,} operations")
+        limits.at_most(words, limits.MAX_WORDS, "numbers and words")
