@@ -7,7 +7,10 @@ from numpy.typing import NDArray
 
 
 def lower_bound(
-    job: NDArray[np.int32], machine: NDArray[np.int32], duration: NDArray[np.int64], release: NDArray[np.int64]
+    job: NDArray[np.int32],
+    machine: NDArray[np.int32],
+    duration: NDArray[np.int64],
+    release: NDArray[np.int64],
 ) -> int:
     """The larger of the longest job and the preemptive one-machine bound of every machine, in ticks."""
     done = np.cumsum(duration)

@@ -26,7 +26,9 @@ def _folder() -> Path:
 def entries() -> dict[str, Entry]:
     with (_folder() / "index.csv").open(encoding="utf-8", newline="") as file:
         return {
-            row["name"]: Entry(row["name"], int(row["best_bound"]), int(row["best_known"]), row["fingerprint"])
+            row["name"]: Entry(
+                row["name"], int(row["best_bound"]), int(row["best_known"]), row["fingerprint"]
+            )
             for row in csv.DictReader(file)
         }
 

@@ -1,8 +1,9 @@
 """Checks on the numbers and choices that a user sets."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
+from typing import Any
 
 from jaxjsp.shop.errors import InputError
 from jaxjsp.shop.instance import Instance
@@ -50,3 +51,17 @@ def shop(value: object) -> Instance:
             f"expected a shop from jaxjsp.read, jaxjsp.load or Instance.from_jobs, not {value!r}"
         )
     return value
+
+
+def several(name: str, values: object) -> list[Any]:
+    """`values` as a list that is not empty."""
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise InputError(f"{name} must be a list of values, not {values!r}")
+    if not (listed := list(values)):
+        raise InputError(f"{name} must not be empty")
+    return listed
+
+
+def shops(values: object) -> list[Instance]:
+    """One shop or several, as a list."""
+    return [values] if isinstance(values, Instance) else [shop(one) for one in several("the shops", values)]

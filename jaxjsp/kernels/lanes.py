@@ -1,0 +1,104 @@
+"""How a sequential kernel runs over a batch: side by side in lanes, along the last axis."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+from jax.custom_batching import custom_vmap, sequential_vmap
+from jax.experimental.xla_metadata import set_xla_metadata
+
+from jaxjsp.kernels.packed import PackedShop, Tree, iota, take
+
+# LLVM unrolls a shorter loop over lanes and then fails to vectorise it; a longer tile leaves the L1 cache.
+_NARROWEST, _WIDEST, _VECTOR = 64, 112, 16
+# With few schedules or many jobs, one schedule at a time is faster: its loop over jobs is vectorised instead.
+_FEW_SCHEDULES, _MANY_JOBS = 16, 64
+
+
+def in_lanes(kernel: Callable[..., Tree], *, tiled: bool = True) -> Callable[..., Tree]:
+    """Make a kernel on `(shop, [T, ...] arrays)` take one schedule, and gather all enclosing vmaps in T.
+
+    vmap alone would put the batch first and nest its axes, which is several times slower in a loop.
+    """
+
+    @custom_vmap
+    def flat(shop: PackedShop, rows: tuple[Array, ...]) -> Tree:
+        if not tiled:
+            return kernel(shop, *rows)
+        count = len(rows[0])
+        width = _tile_width(shop, count)
+        spare = -count % width
+        padded = [jnp.pad(x, [(0, spare)] + [(0, 0)] * (x.ndim - 1), mode="edge") for x in rows]
+        results = lax.map(
+            lambda tile: kernel(shop, *tile), [x.reshape(-1, width, *x.shape[1:]) for x in padded]
+        )
+        return jax.tree.map(lambda x: lax.collapse(x, 0, 2)[:count], results)
+
+    @flat.def_vmap
+    def _(size: int, batched: list[Any], shop: PackedShop, rows: tuple[Array, ...]) -> tuple[Any, Any]:
+        def spread(tree: Any, flags: Any) -> Any:
+            return jax.tree.map(lambda x, flag: x if flag else lax.broadcast(x, (size,)), tree, flags)
+
+        rows = spread(rows, batched[1])
+        if any(jax.tree.leaves(batched[0])):  # different shops cannot share a tile
+            results = lax.map(lambda args: flat(*args), (spread(shop, batched[0]), rows))
+        else:
+            results = flat(shop, tuple(lax.collapse(x, 0, 2) for x in rows))
+            results = jax.tree.map(lambda x: x.reshape(*rows[0].shape[:2], *x.shape[1:]), results)
+        return results, jax.tree.map(lambda _: True, results)
+
+    @wraps(kernel)
+    def single(shop: PackedShop, *arrays: Array) -> Tree:
+        return jax.tree.map(lambda x: x[0], flat(shop, tuple(x[None] for x in arrays)))
+
+    return single
+
+
+def one_by_one(shop: PackedShop, kernel: Callable[..., Tree]) -> Callable[..., Tree]:
+    """On a CPU, make vmap a loop over `kernel`: its `cond` then skips work, and its scan stays one kernel."""
+    return sequential_vmap(kernel) if shop.layout == "cpu" else kernel
+
+
+def _tile_width(shop: PackedShop, count: int) -> int:
+    if shop.layout == "gpu":
+        return max(count, 1)
+    if count < _FEW_SCHEDULES or shop.num_jobs > _MANY_JOBS:
+        return 1
+    tiles = -(-count // _WIDEST)
+    return max(_NARROWEST, -(-count // (tiles * _VECTOR)) * _VECTOR)
+
+
+def fused_scan(shop: PackedShop, step: Callable[[Any, Any], Any], state: Any, length: int) -> Any:
+    """`lax.scan` as one CPU kernel. XLA would otherwise dispatch each array operation of each step."""
+
+    def loop(state: Any) -> Any:
+        return lax.scan(step, state, length=length)
+
+    if shop.layout == "gpu":
+        return loop(state)
+    # XLA marks loops that it finds small in this way. They may hold no sort and no scatter.
+    return set_xla_metadata(jax.jit(loop)(state), xla_cpu_small_call="true", inlineable="false")
+
+
+def least(shop: PackedShop, score: Callable[[Tree], Array], rows: Tree) -> Array:
+    """[T] each lane's smallest `score` over a pytree of [J, T] arrays."""
+    scores = jax.eval_shape(score, rows)
+    if shop.layout == "gpu" or scores.shape[1] == 1:
+        return score(rows).min(axis=0)
+    # XLA's own reduction keeps the lanes in vectors only while LLVM unrolls it, up to about 20 rows.
+    top = jnp.full(scores.shape[1:], jnp.iinfo(scores.dtype).max, scores.dtype)
+    return lax.scan(lambda low, row: (jnp.minimum(low, score(row)), None), top, rows)[0]
+
+
+def read(table: Array, row: Array) -> Array:
+    """[T] each lane's entry `row` of a [rows, T] table."""
+    width = table.shape[1]
+    return take(table.reshape(-1), row * width + iota(width))
+
+
+def write(table: Array, row: Array, value: Array) -> Array:
+    """A [rows, T] table with each lane's entry `row` set. A one-hot select is faster than a scatter."""
+    return jnp.where(iota(len(table))[:, None] == row[None], value[None], table)

@@ -1,0 +1,149 @@
+"""The N7 neighbourhood: in a critical block, an inner operation moves to an end, or an end one inwards.
+
+Moves are rated by the estimate of Balas and Vazacopoulos, the longest path through the reordered stretch.
+Running maxima give each estimate in constant time, so a block costs its length and not the square of it.
+"""
+
+import warp as wp
+
+from jaxjsp.kernels.tabu.graph import FAR, Graph, mirror
+from jaxjsp.kernels.tabu.runtime import Ints, at, mix, store
+
+NO_MOVE = -1
+
+
+@wp.struct
+class Turn:
+    """What one iteration knows."""
+
+    path: Ints  # a critical path
+    blocks: Ints  # the first and last index on it of each block of two or more operations
+    tabu: Ints  # by hashed pair of operations: until when they may not change order again
+    now: int
+    best: int  # a move rated below this is allowed even if tabu
+    seed: int
+
+
+@wp.struct
+class Path:
+    length: int  # in time
+    count: int  # of operations
+    ends: int  # entries in `blocks`
+
+
+@wp.struct
+class Move:
+    """The operation at `source` on the path moves past the one at `target`."""
+
+    rank: wp.int64  # the estimate, then random bits to break ties
+    source: int
+    target: int
+
+
+@wp.func
+def _pair(turn: Turn, x: int, y: int) -> int:
+    return (wp.min(x, y) * 2731 + wp.max(x, y)) & (turn.tabu.shape[0] - 1)
+
+
+@wp.func
+def forbid_undoing(turn: Turn, move: Move, until: int) -> None:
+    x = at(turn.path, move.source)
+    for i in range(wp.min(move.source + 1, move.target), wp.max(move.source - 1, move.target) + 1):
+        store(turn.tabu, _pair(turn, x, at(turn.path, i)), until)
+
+
+@wp.func
+def _is_tabu(turn: Turn, source: int, target: int) -> bool:
+    x = at(turn.path, source)
+    until = int(0)
+    for i in range(wp.min(source + 1, target), wp.max(source - 1, target) + 1):
+        until = wp.max(until, at(turn.tabu, _pair(turn, x, at(turn.path, i))))
+    return until > turn.now
+
+
+@wp.func
+def _better(turn: Turn, chosen: Move, estimate: int, source: int, target: int) -> Move:
+    """The better of two moves. Tabu ones rank last, in random order; only a would-be winner is looked up."""
+    luck = wp.int64(mix(turn.seed + source * 1021 + target))
+    rank = wp.int64(estimate) << wp.int64(16) | luck
+    if rank < chosen.rank:
+        if estimate >= turn.best and _is_tabu(turn, source, target):
+            rank = wp.int64(FAR - 1) << wp.int64(16) | luck
+        if rank < chosen.rank:
+            return Move(rank, source, target)
+    return chosen
+
+
+@wp.func
+def _scan_from_front(g: Graph, turn: Turn, front: int, stop: int, step: int, chosen: Move) -> Move:
+    """The block's first operation u moves past each later one v, and each v moves in front of u.
+
+    A move is left out if it could close a cycle: if a path may lead from u's job successor to v, or from u
+    to v's job predecessor. With positive durations, the tails and heads rule that out.
+    """
+    u = at(turn.path, front)
+    free = at(g.head, at(g.machine_prev, u))
+    u_ready = at(g.head, at(g.job_prev, u))
+    u_duration = at(g.duration, u)
+    u_rest = at(g.tail, at(g.job_next, u))
+
+    # The stretch after u, up to v, once u has left: when it ends, and the longest path that leaves it.
+    end = free
+    longest = int(0)
+    # The stretch from u to before v, started at some time t: it ends at max(t + work, own_end), and the
+    # longest path that leaves it is max(t + reach, own_longest).
+    work = u_duration
+    own_end = u_ready + u_duration
+    reach = work + u_rest
+    own_longest = own_end + u_rest
+
+    result = chosen
+    i = front + step
+    while i != stop:
+        v = at(turn.path, i)
+        ready = at(g.head, at(g.job_prev, v))
+        duration = at(g.duration, v)
+        rest = at(g.tail, at(g.job_next, v))
+        behind = at(g.tail, at(g.machine_next, v))
+        swap = i == front + step
+        other_job = v != at(g.job_next, u)
+
+        end = wp.max(end, ready) + duration
+        longest = wp.max(longest, end + rest)
+        if other_job and (swap or at(g.tail, v) >= u_rest):
+            u_end = wp.max(end, u_ready) + u_duration
+            result = _better(turn, result, wp.max(longest, u_end + wp.max(u_rest, behind)), front, i)
+
+        if other_job and not swap and at(g.head, u) >= ready:
+            v_end = wp.max(free, ready) + duration
+            leaving = wp.max(v_end + wp.max(rest, reach), own_longest)
+            result = _better(turn, result, wp.max(leaving, wp.max(v_end + work, own_end) + behind), i, front)
+
+        work += duration
+        own_end = wp.max(own_end, ready) + duration
+        reach = wp.max(reach, work + rest)
+        own_longest = wp.max(own_longest, own_end + rest)
+        i += step
+    return result
+
+
+@wp.func
+def _held_by_job(g: Graph, x: int) -> bool:
+    """Unless a block's first operation waits for its job, no other could start the block sooner."""
+    return at(g.head, at(g.job_prev, x)) > at(g.head, at(g.machine_prev, x))
+
+
+@wp.func
+def choose_move(g: Graph, turn: Turn, path: Path) -> Move:
+    """The best move that is not tabu, else a random tabu one, else `NO_MOVE`."""
+    chosen = Move(wp.int64(FAR) << wp.int64(16), NO_MOVE, NO_MOVE)
+    for block in range(path.ends >> 1):
+        front = at(turn.blocks, 2 * block)
+        rear = at(turn.blocks, 2 * block + 1)
+        stop = front - 1
+        if front > 0 or _held_by_job(g, at(turn.path, front)):
+            chosen = _scan_from_front(g, turn, front, rear + 1, 1, chosen)
+            stop = front  # moves across the whole block have been rated
+        if rear + 1 < path.count or _held_by_job(mirror(g), at(turn.path, rear)):
+            chosen = _scan_from_front(mirror(g), turn, rear, stop, -1, chosen)
+    return chosen

@@ -1,0 +1,10 @@
+import os
+
+# Set before JAX and Warp start, and passed on to subprocesses.
+os.environ.setdefault("JAXJSP_CHECK_BOUNDS", "1")
+os.environ.setdefault("JAX_NUMPY_RANK_PROMOTION", "raise")
+
+from hypothesis import settings
+
+settings.register_profile("quick", max_examples=40, deadline=None, derandomize=True, database=None)
+settings.load_profile("quick")
