@@ -4,14 +4,15 @@ import argparse
 import io
 import os
 import sys
+import threading
 from collections.abc import Sequence
 from importlib.metadata import version
 from typing import NoReturn
 
-from jaxjsp.cli import check, info
+from jaxjsp.cli import check, fit, info, solve, sweep
 from jaxjsp.shop.errors import InputError
 
-COMMANDS = (info, check)
+COMMANDS = (solve, info, check, sweep, fit)
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -45,4 +46,7 @@ def run() -> NoReturn:
     except BrokenPipeError:  # as in `jaxjsp ... | head`; the flush at exit must not fail again
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = BROKEN_PIPE
+    if threading.active_count() > 1:  # a search that was cut short may still be in a kernel: do not wait
+        sys.stderr.flush()
+        os._exit(status)
     sys.exit(status)

@@ -12,7 +12,7 @@ from jaxjsp.kernels import noise
 from jaxjsp.kernels.lanes import fused_scan
 from jaxjsp.kernels.packed import NEVER, PackedShop, iota, put, take
 
-FEATURES, HIDDEN = 8, 8
+FEATURES, HIDDEN = 11, 8
 WEIGHTS = FEATURES + HIDDEN * (FEATURES + 2)
 """The linear term, then for each hidden unit its input weights, its bias and its output weight."""
 
@@ -25,6 +25,7 @@ class _Floor(NamedTuple):
     onward: Array  # [J] the machine after that
     start: Array  # [J] its earliest start
     duration: Array  # [J]
+    onward_duration: Array  # [J]
     work: Array  # [J] the job's remaining work
     steps: Array  # [J] and steps
     free: Array  # [M+1] when each machine is free
@@ -54,6 +55,7 @@ def dispatch(shop: PackedShop, weights: Array, seed: Array, spread: Array | floa
         op, duration = take(floor.op, job), take(floor.duration, job)
         end = take(floor.start, job) + duration
         new = take(successor, op)
+        onward = take(successor, new)
         new_machine, new_duration = take(shop.machine, new), take(shop.duration, new)
         moved, used = jobs == job, machines == machine
         free = jnp.where(used & (op < none), end, floor.free)
@@ -63,9 +65,10 @@ def dispatch(shop: PackedShop, weights: Array, seed: Array, spread: Array | floa
         return _Floor(
             op=jnp.where(moved, new, floor.op),
             machine=jnp.where(moved, new_machine, floor.machine),
-            onward=jnp.where(moved, take(shop.machine, take(successor, new)), floor.onward),
+            onward=jnp.where(moved, take(shop.machine, onward), floor.onward),
             start=jnp.where(moved, jnp.maximum(end, take(free, new_machine)), start),
             duration=jnp.where(moved, new_duration, floor.duration),
+            onward_duration=jnp.where(moved, take(shop.duration, onward), floor.onward_duration),
             work=floor.work - moved * duration,
             steps=floor.steps - moved,
             free=free,
@@ -93,14 +96,16 @@ def by_urgency(shop: PackedShop) -> Array:
 
 def _opening(shop: PackedShop) -> _Floor:
     op = shop.first[0]
+    onward = take(shop.successor[0], op)
     machine, duration = take(shop.machine, op), take(shop.duration, op)
     by_job, by_machine = jnp.zeros_like(shop.release), jnp.zeros_like(shop.load)
     return _Floor(
         op=op,
         machine=machine,
-        onward=take(shop.machine, take(shop.successor[0], op)),
+        onward=take(shop.machine, onward),
         start=shop.release,
         duration=duration,
+        onward_duration=take(shop.duration, onward),
         work=by_job.at[shop.job[:-1]].add(shop.duration[:-1]),
         steps=by_job.at[shop.job[:-1]].add(shop.timed.astype(jnp.int32)),
         free=by_machine,
@@ -114,17 +119,28 @@ def _features(floor: _Floor, rivals: Array, machine: Array, mean: Array) -> list
     def share(part: Array, whole: Array) -> Array:
         return part.astype(jnp.float32) * (1 / jnp.maximum(whole, 1).astype(jnp.float32))
 
+    def in_steps(time: Array) -> Array:
+        return time.astype(jnp.float32) * (1 / mean)
+
+    def squashed(time: Array) -> Array:
+        return in_steps(time) / (jnp.abs(in_steps(time)) + 2)
+
     longest_job, largest_load = floor.work.max(), floor.load.max()
-    queue = take(floor.queue, floor.onward).astype(jnp.float32)
+    earliest = jnp.where(rivals, floor.start, NEVER).min()
+    queue = take(floor.queue, floor.onward)
+    onward_free = jnp.maximum(take(floor.free, floor.onward), earliest) + queue
     return [
-        (floor.start - jnp.where(rivals, floor.start, NEVER).min()).astype(jnp.float32) * (1 / mean),
-        floor.duration.astype(jnp.float32) * (1 / mean),
+        in_steps(floor.start - earliest),  # how long the machine would stand idle
+        in_steps(floor.duration),
         share(floor.work, longest_job),
         share(floor.steps, floor.steps.max()),
         share(take(floor.load, machine), largest_load),
         share(take(floor.load, floor.onward), largest_load),
-        queue / (queue + 2 * mean),
+        squashed(queue),
         share(longest_job, longest_job + largest_load),
+        squashed(onward_free - floor.start - floor.duration),  # how long the job would wait next
+        in_steps(floor.onward_duration),
+        squashed(longest_job - floor.work),
     ]
 
 

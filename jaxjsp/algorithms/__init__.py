@@ -1,0 +1,1 @@
+"""One file per algorithm: its parameters, and what it does in a generation."""

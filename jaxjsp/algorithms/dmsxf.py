@@ -1,0 +1,167 @@
+"""Hanada, Hiroyasu and Miki's GA: the crossover dMSXF with the mutation dMSMF.
+
+Both are walks that move a job, list CB neighbours and go to the best one, so one `lax.scan` serves both.
+The code follows one individual; the engine maps it over the population.
+"""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple, Self
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+
+from jaxjsp.algorithms.base import Algorithm, Budget
+from jaxjsp.algorithms.generation import Child, Cost, Individual, Mating, Program, State, Survivors
+from jaxjsp.kernels import blocks, moves, noise
+from jaxjsp.kernels.decoder import Decoded, decode_seconds, evaluate, random_priorities, repair
+from jaxjsp.kernels.distance import duplicates, i2, i2_per_job
+from jaxjsp.kernels.packed import INFEASIBLE, PackedShop, Size, choose, iota, pick
+from jaxjsp.shop import settings
+
+
+@dataclass(frozen=True, kw_only=True)
+class DMSXF(Algorithm):
+    """The paper's GA, in pure JAX. The defaults are those of its Table 1, with k_max near the job count."""
+
+    population: int = 100
+    k_max: int | None = None
+    """Steps of a dMSXF walk. Default: the number of jobs, at most 50, and fewer on very large shops."""
+    mu: int = 5
+    """Candidates per dMSXF step."""
+    l_max: int | None = None
+    """Steps of a dMSMF walk. Default: `k_max`."""
+    lam: int | None = None
+    """Candidates per dMSMF step, the paper's lambda. Default: `mu`."""
+    threshold: float = 0.1
+    """dMSMF takes over where the parents' I2 distance is below this share of the number of operations."""
+    selection: str = "rank"
+    """The job to transplant: "rank" draws by 1/rank of its distance; or "uniform", or "largest"."""
+    mutation: bool = True
+    """False runs dMSXF alone. dMSMF then only initialises."""
+    nested: bool = False
+    """True reads "best of mu neighbours" as a further level inside every evaluation."""
+
+    def __post_init__(self) -> None:
+        self._check("population", settings.whole, 2)
+        for name in ("k_max", "mu", "l_max", "lam"):
+            self._check(name, settings.whole, 1, 10_000)
+        self._check("threshold", settings.real, 0)
+        self._check("selection", settings.one_of, moves.SELECTION_RULES)
+        self._check("mutation", settings.flag)
+        self._check("nested", settings.flag)
+
+    def _complete(self, size: Size, budget: Budget) -> Self:
+        k_max = self.k_max or min(size.num_jobs, 50, max(2, int(0.1 / decode_seconds(size))))
+        return replace(self, k_max=k_max, l_max=self.l_max or k_max, lam=self.lam or self.mu)
+
+    def _plan(self) -> tuple[Program, "_Knobs"]:
+        assert self.k_max and self.l_max and self.lam
+        program = _Program(self.population, max(self.k_max, self.l_max), self.mu, self.lam, self.nested)
+        numbers = map(np.int32, (self.k_max, self.l_max, moves.SELECTION_RULES.index(self.selection)))
+        return program, _Knobs(*numbers, np.float32(self.threshold), np.bool_(self.mutation))  # type: ignore
+
+    def _default_stop(self, size: Size) -> dict[str, Any]:
+        """The paper's rules. Shops larger than the paper's get fewer evaluations, for the same work."""
+        return {"stall": 200, "evaluations": int(min(5e7, 250 / decode_seconds(size)))}
+
+
+class _Knobs(NamedTuple):
+    k_max: Array
+    l_max: Array
+    selection: Array
+    threshold: Array
+    mutation: Array
+
+
+class _Walk(NamedTuple):
+    x: Individual
+    best: Individual
+    evaluations: Array
+    arrived: Array  # p2 has been among the candidates
+
+
+@dataclass(frozen=True)
+class _Program(Program):
+    mu: int
+    lam: int
+    nested: bool
+
+    def breed(self, shop: PackedShop, mating: Mating) -> Child:
+        """Walk from p1: towards p2 by dMSXF, or away by dMSMF. The best point replaces p1."""
+        p1, p2, knobs, fresh = mating.p1, mating.p2, mating.knobs, mating.fresh
+        start_seed, walk_seed = noise.bits(mating.seed, 2)
+
+        # The trigger: dMSMF runs where the parents are close or equally good.
+        distance = i2(p1.positions, p2.positions)
+        close = distance.astype(jnp.float32) < knobs.threshold * shop.num_operations
+        crossing = ~fresh & ~(knobs.mutation & (close | (p1.makespan == p2.makespan)))
+
+        # Step 1: x1 = p1. Initialisation starts dMSMF from a random schedule.
+        origin = jnp.where(mating.restart, random_priorities(shop, start_seed), p1.positions)
+        x1 = choose(fresh, Individual.of(evaluate(shop, origin, jnp.bool_(False))), p1)
+        # Step 5 counts x1 in dMSXF and in initialisation, but not in a mutation.
+        best = x1._replace(makespan=jnp.where(crossing | fresh, x1.makespan, INFEASIBLE))
+
+        def step(walk: _Walk, k: Array) -> tuple[_Walk, None]:
+            moved = self._step(shop, walk, p2, crossing, knobs, noise.fold(walk_seed, k))
+            going = (k < jnp.where(crossing, knobs.k_max, knobs.l_max)) & ~walk.arrived
+            return choose(going, moved, walk), None
+
+        walk = _Walk(x1, best, fresh.astype(jnp.int32), crossing & (distance == 0))
+        walk, _ = lax.scan(step, walk, iota(self.steps))
+        return Child(walk.best, walk.evaluations)
+
+    def _step(
+        self, shop: PackedShop, walk: _Walk, p2: Individual, crossing: Array, knobs: _Knobs, seed: Array
+    ) -> _Walk:
+        x = walk.x
+        job_seed, shift_seed, neighbour_seed, nested_seed = noise.bits(seed, 4)
+
+        # Step 2: transplant one job from p2 (dMSXF) or shift one (dMSMF), and repair by GT.
+        far_job = moves.draw_job(i2_per_job(shop, x.positions, p2.positions), knobs.selection, job_seed)
+        any_job, places = moves.draw_shift(shop, shift_seed)
+        job, donor = choose(
+            crossing, (far_job, p2.positions), (any_job, moves.shifted(shop, x.positions, places))
+        )
+        centre = repair(shop, moves.transplant(shop, x.positions, donor, job), x.backward)
+
+        # N(x): that point and its active CB neighbours, mu or lambda in all, each scored by LR.
+        width = max(self.mu, self.lam)
+        others, exists = blocks.neighbours(shop, centre, neighbour_seed, width - 1)
+        candidates = _score(shop, jnp.concatenate([centre.positions[None], others]), x.backward)
+        if self.nested:
+            candidates = jax.vmap(partial(self._best_nearby, shop))(
+                candidates, noise.bits(nested_seed, width)
+            )
+        exists = jnp.append(True, exists) & (iota(width) < jnp.where(crossing, self.mu, self.lam))
+
+        # Step 3: move to the best candidate, even if it is worse than x.
+        is_p2 = crossing & exists & (candidates.positions == p2.positions[None]).all(axis=1)
+        scores = jnp.where(exists & ~is_p2, candidates.makespan, INFEASIBLE)
+        y = pick(Individual.of(candidates), jnp.argmin(scores))
+        # Steps 4 and 5: stop at p2, and keep the best point. Ties move on; p2 itself never replaces p1.
+        best = choose(scores.min() <= walk.best.makespan, y, walk.best)
+        return _Walk(y, best, walk.evaluations + exists.sum(dtype=jnp.int32), is_p2.any())
+
+    def _best_nearby(self, shop: PackedShop, candidate: Decoded, seed: Array) -> Decoded:
+        """The best of mu CB neighbours of `candidate`, unless all are worse."""
+        others, exists = blocks.neighbours(shop, candidate, seed, self.mu)
+        scored = _score(shop, others, candidate.backward)
+        scores = jnp.where(exists, scored.makespan, INFEASIBLE)
+        return choose(scores.min() <= candidate.makespan, pick(scored, jnp.argmin(scores)), candidate)
+
+    def survive(self, state: State, children: Individual, knobs: _Knobs, spent: Array) -> Survivors:
+        """Every child replaces its p1. Of identical ones, all but the first are initialised again."""
+        return Survivors(children, duplicates(children.positions), state.memory)
+
+    def cost(self, size: Size, knobs: _Knobs) -> Cost:
+        candidates = max(self.mu, self.lam) * (1 + self.mu * self.nested)
+        seconds = self.steps * (2 * candidates + 1) * decode_seconds(size)
+        return Cost(seconds, 4 * size.num_operations * (12 * candidates + 40))
+
+
+def _score(shop: PackedShop, candidates: Array, backward: Array) -> Decoded:
+    return jax.vmap(evaluate, (None, 0, None))(shop, candidates, backward)

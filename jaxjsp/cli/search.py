@@ -1,0 +1,124 @@
+"""What `solve` and `sweep` share: the options for the algorithm and the stop rules, and the progress bar."""
+
+import argparse
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from decimal import Decimal, InvalidOperation
+from typing import TYPE_CHECKING, Any
+
+import jaxjsp
+from jaxjsp.engine.result import Progress
+from jaxjsp.engine.signals import stop_request
+from jaxjsp.shop.errors import InputError
+
+if TYPE_CHECKING:
+    from jaxjsp.algorithms.base import Algorithm
+
+ALGORITHMS = {"memetic": "Memetic", "dmsxf": "DMSXF"}
+
+_SHORTEST = 1.5  # seconds that a search keeps of its limit, however long the start-up took
+
+
+def add_search_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--algorithm", choices=ALGORITHMS, default="memetic", type=str.lower, help="default: memetic"
+    )
+    parser.add_argument(
+        "--set", action="extend", nargs="+", default=[], metavar="NAME=VALUE", help="parameters, such as mu=5"
+    )
+    parser.add_argument("--rule", metavar="FILE", help="a dispatch rule from `jaxjsp fit`")
+    parser.add_argument(
+        "--initial", action="append", default=[], metavar="SCHEDULE", help="start from it; may be repeated"
+    )
+    parser.add_argument(
+        "--checkpoint", metavar="FILE", help="save every few seconds, and resume if it exists"
+    )
+    parser.add_argument("--device", help="cpu, gpu or gpu:N; default: all local devices")
+    parser.add_argument(
+        "--memory-limit", type=number, metavar="BYTES", help="such as 2e9; default: what is free"
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    stop = parser.add_argument_group("when to stop", "at the first of these, or at the lower bound")
+    stop.add_argument("--time-limit", type=number, metavar="S", help="seconds from the command's start")
+    stop.add_argument("--generations", type=number, metavar="N")
+    stop.add_argument("--evaluations", type=number, metavar="N", help="candidates scored, such as 5e7")
+    stop.add_argument("--stall", type=number, metavar="N", help="generations without a better schedule")
+    stop.add_argument("--target", type=makespans, metavar="C", help="a makespan that is good enough")
+
+
+def number(text: str) -> int | float:
+    with suppress(ValueError):
+        return int(text)
+    return float(text)
+
+
+def makespans(text: str) -> Decimal | list[Decimal]:
+    try:
+        values = [Decimal(part) for part in text.split(",")]
+    except InvalidOperation:
+        raise ValueError(text) from None
+    return values if values[1:] else values[0]
+
+
+def value_of(text: str) -> Any:
+    """A parameter's value as typed on the command line."""
+    with suppress(ValueError):
+        return number(text)
+    return {"true": True, "false": False, "none": None}.get(text.lower(), text)
+
+
+def assignments(option: str, texts: list[str]) -> dict[str, str]:
+    for text in texts:
+        if "=" not in text:
+            raise InputError(f"{option} takes NAME=VALUE, not {text!r}")
+    return dict(text.split("=", 1) for text in texts)
+
+
+def algorithm_of(args: argparse.Namespace) -> "Algorithm":
+    parameters = {name: value_of(text) for name, text in assignments("--set", args.set).items()}
+    if args.rule:
+        parameters["rule"] = jaxjsp.DispatchRule.read(args.rule)
+    return getattr(jaxjsp, ALGORITHMS[args.algorithm])()._with(parameters)
+
+
+def search_arguments(args: argparse.Namespace) -> dict[str, Any]:
+    """Keywords for `solve` and `sweep`. The time that start-up and reading took is off the limit."""
+    names = "generations", "evaluations", "stall", "target", "checkpoint", "device", "memory_limit"
+    limit = args.time_limit
+    if limit is not None and limit > 0:
+        limit = max(limit - (time.monotonic() - args.begun), min(limit, _SHORTEST))
+    return {"time_limit": limit, **{name: getattr(args, name) for name in names}}
+
+
+@contextmanager
+def searching() -> Iterator[None]:
+    """From here on Ctrl-C asks for the best schedule so far, and warnings are plain notes."""
+    with stop_request(), warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: print(f"note: {message}", file=sys.stderr)
+        yield
+
+
+@contextmanager
+def progress_bar(runs: int = 1) -> Iterator[Callable[[Progress], None] | None]:
+    """A callback that draws a bar on standard error, or None where that is no terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from tqdm import tqdm
+
+    spent = [0.0] * runs
+    with tqdm(total=runs, desc="starting", bar_format="{desc} [{elapsed}]", leave=False, miniters=0) as bar:
+
+        def show(progress: Progress) -> None:
+            share = 1.0 if progress.stop_reason else progress.spent or 0.0
+            gain, spent[progress.run] = share - spent[progress.run], share
+            if progress.spent is not None or runs > 1:
+                bar.bar_format = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
+            state = f"makespan {progress.makespan}, generation {progress.generations}"
+            bar.set_description_str(state if runs == 1 else f"{runs} runs", refresh=False)
+            bar.update(min(gain, runs - bar.n))
+
+        yield show

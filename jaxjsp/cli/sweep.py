@@ -1,0 +1,110 @@
+"""`jaxjsp sweep`: run shops x parameter settings x seeds."""
+
+import argparse
+import json
+import math
+import time
+from typing import Any
+
+import jaxjsp
+from jaxjsp import formats, plot
+from jaxjsp.cli.inputs import SHOP_HELP, add_shop_options, read_shop
+from jaxjsp.cli.search import (
+    add_search_options,
+    algorithm_of,
+    assignments,
+    progress_bar,
+    search_arguments,
+    searching,
+    value_of,
+)
+from jaxjsp.shop.atomic import check_writable, known_suffix
+from jaxjsp.shop.errors import InputError
+from jaxjsp.shop.instance import printable
+
+
+def add_parser(subparsers: argparse._SubParsersAction) -> None:
+    summary = "run shops x parameter settings x seeds as batches"
+    parser = subparsers.add_parser("sweep", help=summary, description=summary)
+    parser.add_argument("shops", nargs="+", metavar="FILE|NAME", help=SHOP_HELP)
+    parser.add_argument(
+        "--grid",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="NAME=A,B",
+        help="values to try, such as mu=3,5",
+    )
+    parser.add_argument(
+        "--seeds", type=seeds, default=range(1), metavar="N|A,B", help="seeds 0 to N-1, or a list; default: 1"
+    )
+    parser.add_argument("--output", metavar="FILE", help="write a row per run as .csv")
+    parser.add_argument(
+        "--convergence", metavar="FILE", help="plot each setting's mean makespan over the search"
+    )
+    parser.add_argument(
+        "--heatmap", metavar="FILE", help="plot the mean makespan over the grid's first two names"
+    )
+    add_search_options(parser)
+    add_shop_options(parser)
+    parser.set_defaults(run=run)
+
+
+def seeds(text: str) -> range | list[int]:
+    return [int(seed) for seed in text.split(",") if seed] if "," in text else range(int(text))
+
+
+def run(args: argparse.Namespace) -> int:
+    args.begun = time.monotonic()
+    with searching():
+        shops = [read_shop(source, args) for source in args.shops]
+        if args.initial and len(shops) > 1:
+            raise InputError("--initial needs a sweep over one shop")
+        initial = [formats.read_schedule(path, shops[0]) for path in args.initial]
+        grid = {
+            name: [*map(value_of, text.split(","))] for name, text in assignments("--grid", args.grid).items()
+        }
+        _check_outputs(args, len(grid))
+        algorithm, sweep = algorithm_of(args), jaxjsp.sweep
+        count = len(shops) * len(args.seeds) * math.prod(map(len, grid.values()))
+        with progress_bar(count) as show:
+            rest = search_arguments(args)
+            runs = sweep(
+                shops, algorithm, grid=grid, seeds=args.seeds, initial=initial, callback=show, **rest
+            )
+        try:
+            if args.output:
+                runs.write(args.output)
+        finally:
+            facts = {"rows": runs.rows, "summary": runs.summary()}
+            print(json.dumps(facts) if args.json else _table(facts["summary"]), flush=True)
+        if args.convergence:
+            runs.plot_convergence(args.convergence)
+        if args.heatmap:
+            runs.plot_heatmap(runs.parameters[0], runs.parameters[1], args.heatmap)
+    return 0
+
+
+def _check_outputs(args: argparse.Namespace, swept: int) -> None:
+    inputs = [*args.shops, args.rule, *args.initial]
+    if args.heatmap and swept < 2:
+        raise InputError("--heatmap needs two parameters in --grid")
+    if args.output:
+        known_suffix(args.output, [".csv"])
+    for path in filter(None, (args.checkpoint, args.output)):
+        check_writable(path, inputs)
+        inputs.append(path)
+    for path in filter(None, (args.convergence, args.heatmap)):
+        plot.check_output(path, inputs, html=False)
+        inputs.append(path)
+
+
+def _table(rows: list[dict[str, Any]]) -> str:
+    def cell(value: object) -> str:
+        if isinstance(value, float):
+            return f"{round(value, 3):.10g}"
+        return "-" if value is None else printable(value)
+
+    lines = [list(rows[0]), *([cell(value) for value in row.values()] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join("  ".join(map(str.rjust, line, widths)) for line in lines)

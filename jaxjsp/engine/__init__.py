@@ -1,0 +1,1 @@
+"""The host's side of a search: compiling, devices, the clock, stop rules and checkpoints."""

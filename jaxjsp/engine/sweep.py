@@ -1,0 +1,73 @@
+"""Run shops x parameter settings x seeds as batches."""
+
+import itertools
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from jaxjsp.algorithms.base import Algorithm
+from jaxjsp.engine.devices import DeviceChoice
+from jaxjsp.engine.launch import Initial, Request, checked_algorithm, launch
+from jaxjsp.engine.loop import Callback
+from jaxjsp.engine.stop import StopRules
+from jaxjsp.engine.sweep_result import SweepResult, row_of
+from jaxjsp.shop import settings
+from jaxjsp.shop.atomic import PathLike
+from jaxjsp.shop.errors import InputError
+from jaxjsp.shop.instance import Instance
+from jaxjsp.shop.times import Number
+
+
+def sweep(
+    instances: Instance | Iterable[Instance],
+    algorithm: Algorithm | None = None,
+    *,
+    grid: Mapping[str, Iterable[Any]] | None = None,
+    seeds: Iterable[int] = (0,),
+    time_limit: float | None = None,
+    generations: int | None = None,
+    evaluations: int | None = None,
+    stall: int | None = None,
+    target: Number | Iterable[Number | None] | None = None,
+    initial: Initial = None,
+    checkpoint: PathLike | None = None,
+    callback: Callback | None = None,
+    device: DeviceChoice = None,
+    memory_limit: int | None = None,
+) -> SweepResult:
+    """One run for each shop, each combination of the `grid`'s values and each seed.
+
+    The other arguments are those of `solve`, and each run gives what it would give there. `time_limit`
+    holds for the sweep as a whole, whose runs share it evenly. `target` is one value, or one per shop.
+    """
+    shops = settings.shops(instances)
+    algorithm = checked_algorithm(algorithm)
+    if not isinstance(grid, Mapping | None):
+        raise InputError(f"grid must map parameter names to lists of values, not {grid!r}")
+    axes = {name: settings.several(f"the grid's {name}", values) for name, values in (grid or {}).items()}
+    variants = [
+        algorithm._with(dict(zip(axes, values, strict=True))) for values in itertools.product(*axes.values())
+    ]
+    seeds = settings.several("seeds", seeds)
+    targets = settings.several("target", target) if isinstance(target, Iterable) else [target] * len(shops)
+    if len(targets) != len(shops):
+        raise InputError(
+            f"target must be one value, or one for each of the {len(shops)} shops; not {len(targets)}"
+        )
+    rules = [StopRules(time_limit, generations, evaluations, stall, target) for target in targets]
+
+    cases = list(itertools.product(zip(shops, _labels(shops), rules, strict=True), variants, seeds))
+    requests = [Request(shop, variant, seed, rule) for (shop, _, rule), variant, seed in cases]
+    results = launch(requests, initial, checkpoint, callback, device, memory_limit)
+    rows = [
+        row_of(label, tuple(axes), rule.target, result)
+        for ((_, label, rule), _, _), result in zip(cases, results, strict=True)
+    ]
+    return SweepResult(rows=rows, results=results, parameters=tuple(axes))
+
+
+def _labels(shops: list[Instance]) -> list[str]:
+    """Each shop's name, with its place in the list where the name is missing or shared."""
+    names = [shop.name for shop in shops]
+    return [
+        name if name and names.count(name) == 1 else f"{name or 'shop'} {i}" for i, name in enumerate(names)
+    ]

@@ -1,0 +1,87 @@
+"""Charts of a sweep, with one panel per shop."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Protocol
+
+import numpy as np
+
+from jaxjsp.plot.figures import literal, new_figure, save_figure
+from jaxjsp.plot.history import Improvement
+from jaxjsp.shop.atomic import PathLike
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_COLUMNS = 3
+_DASHES = ("-", "--", ":", "-.")  # each serves ten colours
+
+
+class Run(Protocol):
+    @property
+    def history(self) -> Sequence[Improvement]: ...
+    @property
+    def evaluations(self) -> int: ...
+
+
+def convergence(panels: Mapping[str, Mapping[str, Sequence[Run]]], path: PathLike | None) -> "Figure":
+    """Each setting's mean best makespan. It starts once all of its runs have had their first generation."""
+    figure, all_axes = _panels(list(panels))
+    for axes, settings in zip(all_axes, panels.values(), strict=True):
+        for i, (label, runs) in enumerate(settings.items()):
+            first = max(run.history[min(1, len(run.history) - 1)].evaluations for run in runs)
+            counts = np.geomspace(max(first, 1), max(*(run.evaluations for run in runs), 1), 200).round()
+            means = np.mean([_best_at(run.history, counts) for run in runs], axis=0)
+            axes.plot(
+                counts,
+                means,
+                _DASHES[i // 10 % len(_DASHES)],
+                marker="o",
+                markevery=[-1],
+                label=literal(label),
+            )
+        axes.set(xscale="log", xlabel="Evaluations", ylabel="Mean best makespan")
+        axes.grid(color="0.9")
+    if any(next(iter(panels.values()))):
+        figure.legend(
+            *all_axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False
+        )
+    return _finished(figure, path)
+
+
+def heatmap(rows: Sequence[Mapping[str, Any]], x: str, y: str, path: PathLike | None) -> "Figure":
+    """The mean makespan for each pair of values, over seeds and any other swept parameters."""
+    shops, xs, ys = (list(dict.fromkeys(row[name] for row in rows)) for name in ("instance", x, y))
+    cells: dict[tuple[Any, ...], list[float]] = {}
+    for row in rows:
+        cells.setdefault((row["instance"], row[x], row[y]), []).append(row["makespan"])
+    figure, all_axes = _panels(shops)
+    for axes, shop in zip(all_axes, shops, strict=True):
+        means = np.array([[np.mean(cells.get((shop, a, b), np.nan)) for a in xs] for b in ys])
+        image = axes.imshow(means, cmap="viridis", origin="lower", aspect="auto")
+        figure.colorbar(image, label="Mean makespan (lower is better)")
+        for (row_index, column), mean in np.ndenumerate(means):
+            colour = "black" if np.array(image.norm(mean)) > 0.6 else "white"
+            axes.text(column, row_index, f"{mean:.5g}", ha="center", va="center", color=colour, fontsize=8)
+        axes.set_xticks(range(len(xs)), map(literal, xs))
+        axes.set_yticks(range(len(ys)), map(literal, ys))
+        axes.set(xlabel=x, ylabel=y)
+    return _finished(figure, path)
+
+
+def _best_at(history: Sequence[Improvement], counts: np.ndarray) -> np.ndarray:
+    reached = np.searchsorted([record.evaluations for record in history], counts, side="right") - 1
+    return np.array([record.makespan for record in history])[reached]
+
+
+def _panels(titles: list[str]) -> tuple["Figure", list["Axes"]]:
+    columns = min(len(titles), _COLUMNS)
+    lines = -(-len(titles) // columns)
+    figure = new_figure(5.5 * columns, 0.5 + 4 * lines)
+    return figure, [figure.add_subplot(lines, columns, i + 1, title=literal(t)) for i, t in enumerate(titles)]
+
+
+def _finished(figure: "Figure", path: PathLike | None) -> "Figure":
+    if path is not None:
+        save_figure(figure, path)
+    return figure

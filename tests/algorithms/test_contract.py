@@ -1,0 +1,102 @@
+"""What every algorithm promises."""
+
+import jax
+import numpy as np
+import oracles
+import pytest
+from oracles import odd_shop
+
+import jaxjsp
+from jaxjsp import DMSXF, Instance, Memetic, kernels
+
+pytestmark = pytest.mark.parametrize(
+    "algorithm",
+    [DMSXF(population=8, k_max=4, mu=3), Memetic(population=4, iterations=30, k_max=4, radius=0.3)],
+    ids=lambda algorithm: type(algorithm).__name__,
+)
+
+
+@pytest.fixture(scope="module")
+def shop():
+    return jaxjsp.load("ft10")
+
+
+def same(a, b):
+    return all(jax.tree.leaves(jax.tree.map(np.array_equal, a, b)))
+
+
+def run(algorithm, packed, key):
+    state = algorithm.init(packed, key)
+    return jax.lax.scan(lambda s, k: (algorithm.step(packed, s, k / 4), None), state, np.arange(4))[0]
+
+
+def test_init_and_step_give_what_solve_gives(algorithm, shop):
+    state = run(algorithm, kernels.pack(shop), jax.random.key(7))
+    result = jaxjsp.solve(shop, algorithm, seed=7, generations=4)
+    assert state.generation == result.generations == 4
+    assert state.best.positions.tolist() == result.schedule.positions.tolist()
+    for positions, makespan in zip(
+        state.population.positions.tolist(), state.population.makespan, strict=True
+    ):
+        assert oracles.makespan(shop, positions) == makespan >= state.best.makespan
+
+
+def test_the_cpu_and_gpu_shapes_agree_also_under_vmap(algorithm, shop):
+    keys = jax.random.split(jax.random.key(0), 2)
+    wide = jax.jit(jax.vmap(algorithm.init, (None, 0)))(kernels.pack(shop, "gpu"), keys)
+    wide = algorithm.step(kernels.pack(shop, "gpu"), jax.tree.map(lambda x: x[1], wide))
+    packed = kernels.pack(shop, "cpu")
+    assert same(wide, algorithm.step(packed, algorithm.init(packed, keys[1])))
+
+
+def test_a_sweep_member_is_the_run_that_it_is_alone(algorithm, shop):
+    grid = {"k_max": [2, 4], "selection": ["rank", "largest"]}
+    runs = jaxjsp.sweep([shop], algorithm, grid=grid, seeds=[3, 4, 5], stall=2)
+    assert len({row["generations"] for row in runs.rows}) > 1
+    for member in runs.results:
+        alone = jaxjsp.solve(shop, member.algorithm, seed=member.seed, stall=2)
+        assert (member.schedule, member.evaluations) == (alone.schedule, alone.evaluations)
+
+
+def test_tiles_do_not_change_the_result(algorithm, shop):
+    program, knobs = algorithm._complete(shop, jaxjsp.algorithms.base.Budget())._plan()
+    tight = 50_000 + 2 * program.cost(shop, knobs).bytes * jaxjsp.kernels.threads.cores()
+    results = [jaxjsp.solve(shop, algorithm, generations=3, memory_limit=limit) for limit in (None, tight)]
+    assert results[0].schedule == results[1].schedule
+
+
+def test_a_resumed_run_is_an_unbroken_one(algorithm, shop, tmp_path):
+    file, rules = tmp_path / "run.npz", {"generations": 6}
+    first = jaxjsp.solve(shop, algorithm, checkpoint=file, callback=lambda p: p.generations == 2, **rules)
+    seen = []
+    resumed = jaxjsp.solve(shop, algorithm, checkpoint=file, callback=seen.append, **rules)
+    whole = jaxjsp.solve(shop, algorithm, **rules)
+    assert (first.stop_reason, seen[0].generations) == ("interrupted", 3)
+    assert (resumed.schedule, resumed.evaluations) == (whole.schedule, whole.evaluations)
+
+
+def test_initial_schedules_seed_the_population(algorithm, shop):
+    good = jaxjsp.solve(shop, target=945).schedule
+    seeded = jaxjsp.solve(shop, algorithm, initial=[good] * 20, generations=1)
+    assert seeded.makespan <= good.makespan < jaxjsp.solve(shop, algorithm, generations=1).makespan
+
+
+def test_odd_shops_are_solved_to_the_optimum(algorithm):
+    for seed in range(12):
+        shop = odd_shop(seed, operations=9)
+        assert jaxjsp.solve(shop, algorithm, generations=15).makespan == oracles.optimum(shop)
+
+
+def test_names_and_decimals_come_out_as_they_went_in(algorithm):
+    jobs = {"desk": [("saw", 0.1), ("drill", 0.2)], "shelf": [("saw", 0.25), ("oven", 0), ("drill", 1.5)]}
+    result = jaxjsp.solve(Instance.from_jobs(jobs, release={"desk": 0.3}), algorithm)
+    assert (result.makespan, result.stop_reason) == (1.95, "optimal")
+    assert result.schedule.operations[-1] == ("shelf", 2, "drill", 0.25, 1.75)
+
+
+def test_new_seeds_numbers_and_shops_of_one_shape_compile_nothing(algorithm, shop, caplog):
+    jaxjsp.solve(shop, algorithm, generations=1)
+    other = algorithm._with({"threshold": 0.3, "selection": "uniform"})
+    with jax.log_compiles():
+        result = jaxjsp.solve(jaxjsp.load("orb07"), other, seed=9, generations=2)
+    assert result.compile_seconds == 0 and not caplog.records

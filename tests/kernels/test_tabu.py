@@ -1,0 +1,68 @@
+import jax
+import numpy as np
+import oracles
+import pytest
+from hypothesis import given
+from oracles import odd_shop, seeds, shuffled
+
+import jaxjsp
+from experiments import cpsat
+from jaxjsp import kernels
+from jaxjsp.algorithms.rule import shipped_rule
+from jaxjsp.kernels import tabu
+from jaxjsp.kernels.dispatch import dispatch
+
+
+@jax.jit
+def search(shop, rows, iterations, window=1000):
+    effort = tabu.Effort(iterations, tenure=3, window=window)
+    run = jax.vmap(tabu.tabu_search, (None, 0, 0, None))
+    return run(shop, rows, np.arange(len(rows), dtype=np.uint32) * 7919, effort)
+
+
+@pytest.mark.parametrize(("window", "unit"), [(1000, 1), (9, 1), (2, 1), (1000, 3_000_000)])
+@given(seed=seeds)
+def test_any_orders_become_a_feasible_schedule_of_the_stated_length(window, unit, seed):
+    shop = odd_shop(seed, jobs=6, machines=4, operations=30, unit=unit)
+    found = search(kernels.pack(shop), shuffled(shop, seed, 4), 300, window)
+    for positions, makespan in zip(found.positions.tolist(), found.makespan, strict=True):
+        assert jaxjsp.Schedule.from_positions(shop, positions).makespan == makespan
+
+
+@pytest.mark.parametrize("window", [1000, 9])
+@given(seed=seeds)
+def test_a_feasible_start_is_kept_without_iterations_and_never_made_worse(window, seed):
+    shop = odd_shop(seed, jobs=6, machines=4, operations=30)
+    packed = kernels.pack(shop)
+    start = kernels.decode(packed, shuffled(shop, seed, 4))
+    assert search(packed, start.positions, 0, window).positions.tolist() == start.positions.tolist()
+    assert (search(packed, start.positions, 50, window).makespan <= start.makespan).all()
+
+
+@given(seed=seeds)
+def test_search_meets_brute_force_and_the_bound_stays_below(seed):
+    shop = odd_shop(seed, operations=9)
+    best = oracles.optimum(shop)
+    assert search(kernels.pack(shop), shuffled(shop, seed, 8), 200).makespan.min() == best
+    assert shop.lower_bound <= best
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_memetic_meets_the_optimum_that_cp_sat_proves(seed):
+    shop = odd_shop(seed, jobs=7, machines=7, operations=45)
+    best, proved = cpsat.solve(shop, 60, 1)
+    assert proved and shop.lower_bound <= best
+    assert jaxjsp.solve(shop, jaxjsp.Memetic(population=8, iterations=500), generations=20).makespan == best
+
+
+@given(seed=seeds)
+def test_the_dispatch_rule_builds_active_schedules(seed):
+    shop, weights = odd_shop(seed), np.array(shipped_rule().weights, np.float32)
+    positions, makespan = jax.jit(dispatch)(kernels.pack(shop), weights, np.uint32(seed), 3.0)
+    assert oracles.giffler_thompson(shop, positions.tolist(), False)[0] == positions.tolist()
+    assert makespan == oracles.makespan(shop, positions.tolist())
+
+
+def test_scratch_memory_is_linear_in_the_operations():
+    small, large = (tabu.scratch_size(odd_shop(0, n, 10, 10 * n)) for n in (100, 1000))
+    assert sum(large) <= 10 * sum(small)
