@@ -7,12 +7,14 @@ scatter in that loop: a choice is a `min` over keys that carry the answer in the
 from functools import partial
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array, lax
 
 from jaxjsp.kernels import noise
-from jaxjsp.kernels.lanes import fused_scan, in_lanes, least, read, write
-from jaxjsp.kernels.packed import INFEASIBLE, NEVER, PackedShop, Size, iota, priority_limit, put, take
+from jaxjsp.kernels.lanes import exchange, fused_scan, in_lanes, least, one_hot, read
+from jaxjsp.kernels.packed import INFEASIBLE, NEVER, PackedShop, Size, iota, pick, priority_limit, put, take
 
 
 class Decoded(NamedTuple):
@@ -24,116 +26,140 @@ class Decoded(NamedTuple):
     end: Array  # [..., O] on the schedule's own clock; 0 for a step of length 0
 
 
+class _Time(NamedTuple):
+    """A time or a duration with a small number, its tag. Where the shop leaves room, they share one int32."""
+
+    value: Array  # shifted by the room
+    tag: Array | None
+
+
 class _Front(NamedTuple):
     """Each job's next operation."""
 
-    start: Array  # [J, T] earliest, shifted to leave room for a machine where times are short
-    work: Array  # [J, T] its duration, shifted likewise, with its machine in that room
-    machine: Array  # [J, T] used only where times are long
+    start: Array  # [J, T] its earliest, shifted by the room
+    work: _Time  # [J, T] its duration, tagged with its machine
     key: Array  # [J, T] uint32: its priority, and the operation in the low bits
 
 
-class _Builder(NamedTuple):
+class _Floor(NamedTuple):
     front: _Front
-    free: Array  # [M+1, T] when each machine is free, shifted like `start`
-    served: Array  # [M+1, T] the operations on each machine so far
+    free: _Time  # [M+1, T] when each machine is free, tagged with its operations so far
+
+
+_LAST_KEY = np.uint32(2**32 - 1)
+
+
+class _Builder:
+    """Builds schedules from [T, O] priorities: by GT if `repair`, else in exactly the given machine orders.
+
+    In the second case a priority counts down the operations that are still ahead on the machine.
+    """
+
+    def __init__(self, shop: PackedShop, priority: Array, backward: Array, repair: bool) -> None:
+        self.shop, self.priority, self.backward, self.repair = shop, priority, backward, repair
+        self.none, self.room = none, room = shop.num_operations, shop.room
+        self.work = self._tagged((shop.duration << room).at[none].set(NEVER), shop.machine)
+        self.direction = backward.astype(jnp.int32)
+
+    def build(self) -> Decoded:
+        shop, backward, lanes = self.shop, self.backward, len(self.backward)
+        floor, (ops, placed, cyclic) = fused_scan(shop, self._step, self._opening(), self.none)
+        # In the mirrored shop a release time is a wait after the job's last operation.
+        job_ends = (floor.front.start >> self.room) + jnp.where(backward[None], shop.release[:, None], 0)
+        makespan = job_ends.max(axis=0)
+        if not self.repair:
+            makespan = jnp.where(cyclic.any(axis=0), INFEASIBLE, makespan)
+
+        def by_operation(values: Array) -> Array:
+            cells = jnp.where(ops < self.none, iota(lanes)[None] * self.none + ops, ops.size)
+            return put(jnp.zeros(ops.size, jnp.int32), cells, values).reshape(lanes, self.none)
+
+        end, rank = self._split(jax.tree.map(by_operation, placed))
+        last = jnp.maximum(take(shop.load, shop.machine[:-1]) - 1, 0)
+        return Decoded(
+            jnp.where(backward[:, None], last[None] - rank, rank), makespan, backward, end >> self.room
+        )
+
+    def _opening(self) -> _Floor:
+        start = jnp.where(self.backward[None], 0, self.shop.release[:, None] << self.room)
+        op = take(self.shop.first, self.direction).T
+        idle = jnp.zeros((self.shop.num_machines + 1, len(self.backward)), jnp.int32)
+        return _Floor(_Front(start, pick(self.work, op), self._key(op)), self._tagged(idle, idle))
+
+    def _step(self, floor: _Floor, _: None) -> tuple[_Floor, tuple[Array, _Time, Array]]:
+        """Place one operation in each lane, and bring its job's next one to the front.
+
+        Steps of length 0 leave idle steps at the end. Their operation is "none", and changes nothing.
+        """
+        shop, (front, free) = self.shop, floor
+        machine, key = self._settle_conflict(front) if self.repair else self._next_in_line(front)
+        op = self._operation(key)
+        job, real = take(shop.job, op), op < self.none
+        start, duration = read(front.start, jnp.minimum(job, shop.num_jobs - 1)), take(shop.duration, op)
+        end = jnp.where(real, start + (duration << self.room), 0)
+        was_free = read(free, machine)
+        _, position = self._split(was_free)
+        free = exchange(free, machine, was_free, self._tagged(end, position + real))
+
+        new = take(shop.successor, (self.direction, op))
+        new_work, new_key = pick(self.work, new), self._key(new)
+        _, new_machine = self._split(new_work)
+        new_free, passed = self._split(read(free, new_machine))
+        work = exchange(front.work, job, self._tagged(duration << self.room, machine), new_work)
+        waiting = self._split(work)[1] == machine[None]
+        starts = jnp.where(waiting, jnp.maximum(front.start, end[None]), front.start)
+        starts = jnp.where(one_hot(starts, job), jnp.maximum(end, new_free)[None], starts)
+        keys = exchange(front.key, job, key, new_key)
+        if not self.repair:
+            served = jnp.where(one_hot(keys, job), passed[None], waiting & real[None])
+            keys -= self._as_priority(served)
+        too_soon = real & (key >= self._as_priority(jnp.array(1)))
+        return _Floor(_Front(starts, work, keys), free), (op, self._tagged(end, position), too_soon)
+
+    def _settle_conflict(self, front: _Front) -> tuple[Array, Array]:
+        """The machine where an operation can end first, and the first in order that could start by then."""
+
+        def end(f: _Front) -> Array:
+            return f.start + f.work.value
+
+        def machine_if_soonest(f: _Front) -> Array:
+            return jnp.where(end(f) == jnp.broadcast_to(soonest, f.key.shape), self._split(f.work)[1], NEVER)
+
+        def key_if_rival(f: _Front) -> Array:
+            here = self._split(f.work)[1] == jnp.broadcast_to(machine, f.key.shape)
+            return jnp.where(here & (f.start < jnp.broadcast_to(soonest, f.key.shape)), f.key, _LAST_KEY)
+
+        soonest = least(self.shop, end, front)
+        tag = None if self.room else least(self.shop, machine_if_soonest, front)
+        soonest, machine = self._split(_Time(soonest, tag))
+        return machine, least(self.shop, key_if_rival, front)
+
+    def _next_in_line(self, front: _Front) -> tuple[Array, Array]:
+        key = least(self.shop, lambda f: f.key, front)
+        return take(self.shop.machine, self._operation(key)), key
+
+    def _tagged(self, value: Array, tag: Array) -> _Time:
+        return _Time(value | tag, None) if self.room else _Time(value, tag)
+
+    def _split(self, time: _Time) -> tuple[Array, Array]:
+        mask = (1 << self.room) - 1
+        return (time.value & ~mask, time.value & mask) if time.tag is None else (time.value, time.tag)
+
+    def _key(self, op: Array) -> Array:
+        lane = jnp.broadcast_to(iota(len(self.priority)), op.shape)
+        flip = jnp.broadcast_to(self.direction * (priority_limit(self.none) - 1), op.shape)
+        priority = take(self.priority, (lane, jnp.minimum(op, self.none - 1))) ^ flip
+        return jnp.where(op == self.none, _LAST_KEY, self._as_priority(priority) | op.astype(jnp.uint32))
+
+    def _operation(self, key: Array) -> Array:
+        return jnp.minimum((key & (1 << self.none.bit_length()) - 1).astype(jnp.int32), self.none)
+
+    def _as_priority(self, count: Array) -> Array:
+        return count.astype(jnp.uint32) << self.none.bit_length()
 
 
 def _build(shop: PackedShop, priority: Array, backward: Array, *, repair: bool) -> Decoded:
-    """Schedules from [T, O] priorities: by GT if `repair`, else in exactly the given machine orders."""
-    none, width = shop.num_operations, len(priority)
-    op_bits = none.bit_length()
-    room = shop.num_machines.bit_length() if shop.short_times else 0
-    work = (shop.duration << room | shop.machine & (1 << room) - 1).at[none].add(NEVER)
-    lane, direction = iota(width), backward.astype(jnp.int32)
-    flip = direction * (priority_limit(none) - 1)  # xor with it reverses the priorities
-    last_key = jnp.uint32(2**32 - 1)
-
-    def key_of(rank: Array, op: Array) -> Array:
-        return rank.astype(jnp.uint32) << op_bits | op.astype(jnp.uint32)
-
-    def split(key: Array) -> tuple[Array, Array]:
-        op = (key & (1 << op_bits) - 1).astype(jnp.int32)
-        return (key >> op_bits).astype(jnp.int32), jnp.minimum(op, none)
-
-    def machine_of(front: _Front) -> Array:
-        return front.work & (1 << room) - 1 if shop.short_times else front.machine
-
-    def like(x: Array, rows: Array) -> Array:
-        return jnp.broadcast_to(x, rows.shape)
-
-    def enter(op: Array, start: Array) -> _Front:
-        rank = take(priority.reshape(-1), like(lane, op) * none + jnp.minimum(op, none - 1)) ^ like(flip, op)
-        key = jnp.where(op == none, last_key, key_of(rank, op))
-        return _Front(start, take(work, op), take(shop.machine, op), key)
-
-    def giffler_thompson(front: _Front) -> tuple[Array, Array]:
-        """The machine where an operation can end first, and the first in order that could start by then."""
-        soonest = least(shop, lambda f: f.start + f.work, front)
-        if shop.short_times:
-            machine = soonest & (1 << room) - 1
-            soonest -= machine
-        else:
-            machine = least(
-                shop, lambda f: jnp.where(f.start + f.work == like(soonest, f.key), f.machine, NEVER), front
-            )
-
-        def rival(f: _Front) -> Array:
-            in_conflict = (machine_of(f) == like(machine, f.key)) & (f.start < like(soonest, f.key))
-            return jnp.where(in_conflict, f.key, last_key)
-
-        return machine, least(shop, rival, front)
-
-    def next_in_line(front: _Front) -> tuple[Array, Array]:
-        """Here a priority counts down the operations still ahead on the machine."""
-        key = least(shop, lambda f: f.key, front)
-        return take(shop.machine, split(key)[1]), key
-
-    def step(builder: _Builder, _: None) -> tuple[_Builder, tuple[Array, Array, Array]]:
-        front, free, served = builder
-        machine, key = giffler_thompson(front) if repair else next_in_line(front)
-        ahead, op = split(key)
-        job = take(shop.job, op)
-        # Steps of length 0 leave idle steps at the end. Their job matches no row, and their end is 0.
-        start = read(front.start, jnp.minimum(job, shop.num_jobs - 1))
-        end = jnp.where(op == none, 0, start + (take(shop.duration, op) << room))
-        free = write(free, machine, end)
-        served += iota(len(served))[:, None] == machine[None]
-
-        new = enter(take(shop.successor.reshape(-1), direction * (none + 1) + op), end)
-        new = new._replace(start=jnp.maximum(end, read(free, machine_of(new))))
-        start, *rest = front
-        front = _Front(start, *(write(rows, job, row) for rows, row in zip(rest, new[1:], strict=True)))
-        waiting = machine_of(front) == machine[None]
-        start = write(jnp.where(waiting, jnp.maximum(start, end[None]), start), job, new.start)
-        front = front._replace(start=start)
-        if not repair:
-            passed = jnp.where(machine_of(new) == shop.num_machines, 0, read(served, machine_of(new)))
-            moved_up = front.key - key_of((waiting & (op < none)[None]), jnp.uint32(0))
-            front = front._replace(key=write(moved_up, job, new.key - key_of(passed, jnp.uint32(0))))
-        record = key_of(read(served, machine) - 1, op), end, (ahead > 0) & (op < none)
-        return _Builder(front, free, served), record
-
-    # In the mirrored shop a release time is a wait after the job's last operation.
-    release = shop.release[:, None]
-    front = enter(take(shop.first, direction).T, jnp.where(backward[None], 0, release << room))
-    idle = jnp.zeros((shop.num_machines + 1, width), jnp.int32)
-    builder, (keys, ends, early) = fused_scan(shop, step, _Builder(front, idle, idle), none)
-
-    makespan = ((builder.front.start >> room) + jnp.where(backward[None], release, 0)).max(axis=0)
-    if not repair:
-        makespan = jnp.where(early.any(axis=0), INFEASIBLE, makespan)
-    rank, op = split(keys)
-
-    def by_operation(values: Array) -> Array:
-        table = put(jnp.zeros(width * (none + 1), jnp.int32), lane[None] * (none + 1) + op, values)
-        return table.reshape(width, none + 1)[:, :none]
-
-    rank = by_operation(rank)
-    mirrored = jnp.maximum(take(shop.load, shop.machine[:-1]) - 1, 0)[None] - rank
-    return Decoded(
-        jnp.where(backward[:, None], mirrored, rank), makespan, backward, by_operation(ends >> room)
-    )
+    return _Builder(shop, priority, backward, repair).build()
 
 
 repair = in_lanes(partial(_build, repair=True))

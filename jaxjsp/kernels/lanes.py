@@ -90,15 +90,25 @@ def least(shop: PackedShop, score: Callable[[Tree], Array], rows: Tree) -> Array
         return score(rows).min(axis=0)
     # XLA's own reduction keeps the lanes in vectors only while LLVM unrolls it, up to about 20 rows.
     top = jnp.full(scores.shape[1:], jnp.iinfo(scores.dtype).max, scores.dtype)
-    return lax.scan(lambda low, row: (jnp.minimum(low, score(row)), None), top, rows)[0]
+    # A few rows per pass save loads. Rows left over, or all in one pass, would be fused into slow code.
+    together = next((n for n in (5, 3, 2) if len(scores) % n == 0 and len(scores) > n), 1)
+    return lax.scan(lambda low, row: (jnp.minimum(low, score(row)), None), top, rows, unroll=together)[0]
 
 
-def read(table: Array, row: Array) -> Array:
-    """[T] each lane's entry `row` of a [rows, T] table."""
-    width = table.shape[1]
-    return take(table.reshape(-1), row * width + iota(width))
+def read(tables: Tree, row: Array) -> Tree:
+    """[..., T] each lane's entry `row` of a pytree of [rows, T] tables."""
+    cell = row, jnp.broadcast_to(iota(row.shape[-1]), row.shape)
+    return jax.tree.map(lambda x: take(x, cell), tables)
 
 
-def write(table: Array, row: Array, value: Array) -> Array:
-    """A [rows, T] table with each lane's entry `row` set. A one-hot select is faster than a scatter."""
-    return jnp.where(iota(len(table))[:, None] == row[None], value[None], table)
+def one_hot(table: Array, row: Array) -> Array:
+    """[rows, T] true at each lane's `row`."""
+    return iota(len(table))[:, None] == row[None]
+
+
+def exchange(tables: Tree, row: Array, old: Tree, new: Tree) -> Tree:
+    """[rows, T] tables with each lane's entry `row` changed from `old` to `new`.
+
+    A scatter is slower. A select becomes a masked store, which takes AMD's AVX2 processors ten times as long.
+    """
+    return jax.tree.map(lambda x, a, b: x + jnp.where(one_hot(x, row), (b - a)[None], 0), tables, old, new)

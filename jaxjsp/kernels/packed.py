@@ -52,7 +52,7 @@ class PackedShop:
     lower_bound: Array
     load: Array  # [M+1] the number of operations on each machine
     offset: Array  # [M+1] the first slot of each machine, when all machine orders stand end to end
-    short_times: bool = field(metadata={"static": True})  # a time and a machine fit one int32
+    room: int = field(metadata={"static": True})  # low bits beside a time for a machine or a position, or 0
     layout: Layout = field(metadata={"static": True})
 
     @property
@@ -112,9 +112,10 @@ def pack(instance: Instance, layout: Layout | None = None) -> PackedShop:
         "offset": np.cumsum(load) - load,
     }
     horizon = int(instance.duration_ticks.sum() + instance.release_ticks.max())
+    room = max(jobs, machines).bit_length()
     return PackedShop(
         **{name: jax.device_put(array.astype(np.int32)) for name, array in arrays.items()},
-        short_times=horizon << machines.bit_length() < NEVER,
+        room=room if horizon << room < NEVER and load.max() >> room == 0 else 0,
         layout=layout or ("cpu" if jax.default_backend() == "cpu" else "gpu"),
     )
 
@@ -141,7 +142,7 @@ def iota(size: int) -> Array:
     return jnp.arange(size, dtype=jnp.int32)
 
 
-def take(array: Array, index: ArrayLike) -> Array:
+def take(array: Array, index: ArrayLike | tuple[Array, ...]) -> Array:
     """`array[index]` for an index known to be in range: the checks would cost as much as the read."""
     return array.at[index].get(mode="promise_in_bounds", wrap_negative_indices=False)
 
