@@ -128,22 +128,26 @@ class _Program(Program):
         )
         centre = repair(shop, moves.transplant(shop, x.positions, donor, job), x.backward)
 
-        # N(x): that point and its active CB neighbours, mu or lambda in all, each scored by LR.
-        width = max(self.mu, self.lam)
-        others, exists = blocks.neighbours(shop, centre, neighbour_seed, width - 1)
-        candidates = _score(shop, jnp.concatenate([centre.positions[None], others]), x.backward)
+        # N(x): mu active CB neighbours of that point (dMSXF), or lambda - 1 and the point itself (dMSMF).
+        # The point also stands in where dMSXF finds too few. Each candidate is scored by LR.
+        width, count = max(self.mu, self.lam), jnp.where(crossing, self.mu, self.lam)
+        others, exists = blocks.neighbours(shop, centre, neighbour_seed, width)
+        itself = (iota(width) == count - 1) & ~(crossing & exists)
+        exists = (exists | itself) & (iota(width) < count)
+        candidates = _score(shop, jnp.where(itself[:, None], centre.positions[None], others), x.backward)
         if self.nested:
             candidates = jax.vmap(partial(self._best_nearby, shop))(
                 candidates, noise.bits(nested_seed, width)
             )
-        exists = jnp.append(True, exists) & (iota(width) < jnp.where(crossing, self.mu, self.lam))
 
         # Step 3: move to the best candidate, even if it is worse than x.
         is_p2 = crossing & exists & (candidates.positions == p2.positions[None]).all(axis=1)
         scores = jnp.where(exists & ~is_p2, candidates.makespan, INFEASIBLE)
         y = pick(Individual.of(candidates), jnp.argmin(scores))
-        # Steps 4 and 5: stop at p2, and keep the best point. Ties move on; p2 itself never replaces p1.
-        best = choose(scores.min() <= walk.best.makespan, y, walk.best)
+        # Steps 4 and 5: stop at p2, and keep the best point. Ties move on. p2 never replaces p1, and as LR
+        # gives a schedule several forms, neither does a point with p2's makespan.
+        like_p2 = crossing & (y.makespan == p2.makespan)
+        best = choose((scores.min() <= walk.best.makespan) & ~like_p2, y, walk.best)
         return _Walk(y, best, walk.evaluations + exists.sum(dtype=jnp.int32), is_p2.any())
 
     def _best_nearby(self, shop: PackedShop, candidate: Decoded, seed: Array) -> Decoded:

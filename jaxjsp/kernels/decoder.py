@@ -98,13 +98,12 @@ class _Builder:
         start, duration = read(front.start, jnp.minimum(job, shop.num_jobs - 1)), take(shop.duration, op)
         end = jnp.where(real, start + (duration << self.room), 0)
         was_free = read(free, machine)
-        _, position = self._split(was_free)
+        position = self._split(was_free)[1]
         free = exchange(free, machine, was_free, self._tagged(end, position + real))
 
         new = take(shop.successor, (self.direction, op))
         new_work, new_key = pick(self.work, new), self._key(new)
-        _, new_machine = self._split(new_work)
-        new_free, passed = self._split(read(free, new_machine))
+        new_free, passed = self._split(read(free, self._split(new_work)[1]))
         work = exchange(front.work, job, self._tagged(duration << self.room, machine), new_work)
         waiting = self._split(work)[1] == machine[None]
         starts = jnp.where(waiting, jnp.maximum(front.start, end[None]), front.start)
