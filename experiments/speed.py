@@ -1,0 +1,120 @@
+"""Decoding, the whole GA, tabu search and start-up, beside a baseline program if one is given.
+
+The baseline is run as `PROGRAM decode FILE SCHEDULES` and `PROGRAM tabu FILE ITERATIONS`, and prints its
+rate as the first number that is followed by "per second" or "/s". Each rate is the best of three rounds.
+"""
+
+import argparse
+import json
+import re
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import jax
+
+import jaxjsp
+from experiments.common import apart, on_cores, print_table, processor
+from jaxjsp import kernels
+
+INSTANCES = Path(__file__).parents[1] / "instances"
+ROUNDS = 3
+TABU_ITERATIONS = 1_000_000
+
+
+def decode_rate(name: str) -> float:
+    shop, count = kernels.pack(jaxjsp.load(name)), 8960
+    population = kernels.random_population(shop, jax.random.key(0), count)
+    jax.block_until_ready(kernels.decode(shop, population))
+    begun = time.perf_counter()
+    for _ in range(5):
+        jax.block_until_ready(kernels.decode(shop, population))
+    return 5 * count / (time.perf_counter() - begun)
+
+
+def ga_rate(name: str) -> float:
+    result = jaxjsp.solve(jaxjsp.load(name), jaxjsp.DMSXF(population=400, k_max=20, mu=20), generations=3)
+    return result.evaluations / result.search_seconds
+
+
+def tabu_rate(name: str) -> float:
+    """Of a whole solve with the defaults for a minute, so the walk and the host loop count against it."""
+    shop = jaxjsp.load(name)
+    algorithm = jaxjsp.solve(shop, time_limit=60, target=10**9).algorithm
+    result = jaxjsp.solve(shop, algorithm, evaluations=2 * TABU_ITERATIONS)
+    return result.evaluations / result.search_seconds
+
+
+def tabu_share(name: str) -> float:
+    """The share of the search time of a 10 s solve that passes inside the tabu kernel's launches."""
+    from jaxjsp.kernels.tabu import bridge
+
+    launch, seconds = bridge._launch_on_cpu, []
+
+    def timed(*arguments: object) -> None:
+        begun = time.perf_counter()
+        launch(*arguments)  # type: ignore[arg-type]
+        seconds.append(time.perf_counter() - begun)
+
+    bridge._launch_on_cpu = timed  # type: ignore[assignment]
+    searched = jaxjsp.solve(jaxjsp.load(name), time_limit=10).search_seconds
+    return sum(seconds) / searched
+
+
+def baseline_rate(program: str | None, mode: str, name: str, count: int) -> float:
+    if program is None:
+        return 0.0
+    output = on_cores(1, [program, mode, INSTANCES / f"{name}.txt", count])
+    match = re.search(r"([\d.e+]+) [a-z ]*(per second|/s)", output)
+    return float(match[1]) if match else sys.exit(f"{program} printed no rate: {output}")
+
+
+def row(what: str, target: float, ours: Callable[[], float], theirs: Callable[[], float]) -> list[object]:
+    """The two take turns, so that both meet the same load on the machine."""
+    rate, other = map(max, zip(*((ours(), theirs()) for _ in range(ROUNDS)), strict=True))
+    return [what, f"{rate:,.0f}", *([f"{other:,.0f}", f"{rate / other:.2f}"] if other else ["", ""]), target]
+
+
+def start_up(algorithm: str, cache: str) -> list[object]:
+    """Seconds of compiling and of the whole command, with empty caches and then with full ones."""
+    cells: list[object] = [algorithm]
+    command = [sys.executable, "-m", "jaxjsp", "solve", "ft10", "--algorithm", algorithm, "--generations", 0]
+    for _ in range(2):
+        begun = time.perf_counter()
+        output = on_cores(None, [*command, "--json"], JAXJSP_CACHE_DIR=cache, WARP_CACHE_PATH=cache)
+        cells += [f"{json.loads(output)['compile_seconds']:.1f}", f"{time.perf_counter() - begun:.1f}"]
+    return cells
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--baseline", metavar="PROGRAM")
+    baseline = partial(baseline_rate, parser.parse_args().baseline)
+    print(processor(), end="\n\n")
+
+    rows = []
+    for name, target in {"ft10": 2.5, "la38": 2.5, "abz7": 2.5, "ta41": 1.5}.items():
+        ours = partial(apart, decode_rate, name, cores=1)
+        rows.append(row(f"decode {name}, 1 core", target, ours, partial(baseline, "decode", name, 20_000)))
+    on_one, on_two = (partial(apart, ga_rate, "la38", cores=cores) for cores in (1, 2))
+    rows.append(row("DMSXF la38, 2 cores", 1, on_two, partial(baseline, "decode", "la38", 20_000)))
+    rows.append(row("the same, against itself on 1 core", 1.7, on_two, on_one))
+    for name in ("ta21", "ta41"):
+        theirs = partial(baseline, "tabu", name, TABU_ITERATIONS)
+        rows.append(row(f"tabu {name}, 1 core", 0.9, partial(apart, tabu_rate, name, cores=1), theirs))
+        rows.append(row(f"tabu {name}, 2 cores", 1.7, partial(apart, tabu_rate, name, cores=2), theirs))
+    print_table(["per second", "jaxjsp", "baseline, 1 core", "ratio", "target"], rows)
+
+    shares = [[name, f"{apart(tabu_share, name):.0%}", "85%"] for name in ("ta21", "ta41")]
+    print_table(["shop", "search time in the tabu kernel", "target"], shares)
+
+    with tempfile.TemporaryDirectory() as cache:
+        rows = [start_up(algorithm, cache) for algorithm in ("dmsxf", "memetic")]
+    print_table(["seconds", "first run: compile", "command", "second run: compile", "command"], rows)
+
+
+if __name__ == "__main__":
+    main()
