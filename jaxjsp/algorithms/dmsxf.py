@@ -59,7 +59,8 @@ class DMSXF(Algorithm):
 
     def _plan(self) -> tuple[Program, "_Knobs"]:
         assert self.k_max and self.l_max and self.lam
-        program = _Program(self.population, max(self.k_max, self.l_max), self.mu, self.lam, self.nested)
+        steps = max(self.k_max, self.l_max, 2)  # XLA would inline one step, and compile it very slowly
+        program = _Program(self.population, steps, self.mu, self.lam, self.nested)
         numbers = map(np.int32, (self.k_max, self.l_max, moves.SELECTION_RULES.index(self.selection)))
         return program, _Knobs(*numbers, np.float32(self.threshold), np.bool_(self.mutation))  # type: ignore
 

@@ -78,7 +78,8 @@ class Memetic(Algorithm):
             effort=tabu.Effort(*np.array([self.iterations, self.tenure, self.window], np.int32)),
             weights=np.array(self.rule.weights, np.float32),
         )
-        return _Program(self.population, self.k_max), knobs
+        steps = 2 if self.k_max == 1 else self.k_max  # XLA would inline one step, and compile it very slowly
+        return _Program(self.population, steps), knobs
 
     def _default_stop(self, size: Size) -> dict[str, Any]:
         return {"evaluations": default_evaluations(size)}

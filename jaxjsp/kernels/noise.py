@@ -20,8 +20,11 @@ def seed_of(key: Array) -> Array:
 
 
 def fold(seed: Array, label: Array | int) -> Array:
-    """An independent seed for each `label`."""
-    return scramble(scramble(seed) + (jnp.asarray(label).astype(jnp.uint32) + 1) * np.uint32(0x9E3779B9))
+    """An independent seed for each `label`.
+
+    It scrambles only once: LLVM's compile time can double with every shift in a fused chain of these.
+    """
+    return scramble(seed + (jnp.asarray(label).astype(jnp.uint32) + 1) * np.uint32(0x9E3779B9))
 
 
 def bits(seed: Array, size: int) -> Array:

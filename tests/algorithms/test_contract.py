@@ -51,10 +51,10 @@ def test_the_cpu_and_gpu_shapes_agree_also_under_vmap(algorithm, shop):
 
 def test_a_sweep_member_is_the_run_that_it_is_alone(algorithm, shop):
     grid = {"k_max": [2, 4], "selection": ["rank", "largest"]}
-    runs = jaxjsp.sweep([shop], algorithm, grid=grid, seeds=[3, 4, 5], stall=2)
+    runs = jaxjsp.sweep([shop], algorithm, grid=grid, seeds=[3, 4, 5], stall=8)
     assert len({row["generations"] for row in runs.rows}) > 1
     for member in runs.results:
-        alone = jaxjsp.solve(shop, member.algorithm, seed=member.seed, stall=2)
+        alone = jaxjsp.solve(shop, member.algorithm, seed=member.seed, stall=8)
         assert (member.schedule, member.evaluations) == (alone.schedule, alone.evaluations)
 
 
@@ -76,7 +76,7 @@ def test_a_resumed_run_is_an_unbroken_one(algorithm, shop, tmp_path):
 
 
 def test_initial_schedules_seed_the_population(algorithm, shop):
-    good = jaxjsp.solve(shop, target=945).schedule
+    good = jaxjsp.solve(shop, target=930).schedule
     seeded = jaxjsp.solve(shop, algorithm, initial=[good] * 20, generations=1)
     assert seeded.makespan <= good.makespan < jaxjsp.solve(shop, algorithm, generations=1).makespan
 

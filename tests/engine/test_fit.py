@@ -29,7 +29,7 @@ def test_a_fitted_rule_is_better_on_an_unseen_shop_and_survives_a_file(tmp_path)
         ("[", "no usable"),
         ("{}", "has no 'format'"),
         ('{"format": "jaxjsp dispatch rule", "version": 2}', "version 2"),
-        ('{"format": "jaxjsp dispatch rule", "version": 1, "weights": [1]}', "88 weights, not 1"),
+        ('{"format": "jaxjsp dispatch rule", "version": 1, "weights": [1]}', "115 weights, not 1"),
         ('{"format": "jaxjsp dispatch rule", "version": 1, "weights": [NaN]}', "weight 0"),
     ],
 )
