@@ -16,7 +16,7 @@ from jax import Array, lax
 from jaxjsp.algorithms.base import Algorithm, Budget
 from jaxjsp.algorithms.generation import Child, Cost, Individual, Mating, Program, State, Survivors
 from jaxjsp.kernels import blocks, moves, noise
-from jaxjsp.kernels.decoder import Decoded, decode_seconds, evaluate, random_priorities, repair
+from jaxjsp.kernels.decoder import Decoded, decode_seconds, evaluate, random_priorities
 from jaxjsp.kernels.distance import duplicates, i2, i2_per_job
 from jaxjsp.kernels.packed import INFEASIBLE, PackedShop, Size, choose, iota, pick
 from jaxjsp.shop import settings
@@ -121,34 +121,31 @@ class _Program(Program):
         x = walk.x
         job_seed, shift_seed, neighbour_seed, nested_seed = noise.bits(seed, 4)
 
-        # Step 2: transplant one job from p2 (dMSXF) or shift one (dMSMF), and repair by GT.
+        # Step 2: transplant one job from p2 (dMSXF) or shift one (dMSMF), and evaluate the result by LR.
         far_job = moves.draw_job(i2_per_job(shop, x.positions, p2.positions), knobs.selection, job_seed)
         any_job, places = moves.draw_shift(shop, shift_seed)
         job, donor = choose(
             crossing, (far_job, p2.positions), (any_job, moves.shifted(shop, x.positions, places))
         )
-        centre = repair(shop, moves.transplant(shop, x.positions, donor, job), x.backward)
+        centre = evaluate(shop, moves.transplant(shop, x.positions, donor, job), x.backward)
 
-        # N(x): mu active CB neighbours of that point (dMSXF), or lambda - 1 and the point itself (dMSMF).
-        # The point also stands in where dMSXF finds too few. Each candidate is scored by LR.
+        # N(x): that point and its active CB neighbours, mu or lambda in all, each scored by LR.
         width, count = max(self.mu, self.lam), jnp.where(crossing, self.mu, self.lam)
-        others, exists = blocks.neighbours(shop, centre, neighbour_seed, width)
-        itself = (iota(width) == count - 1) & ~(crossing & exists)
-        exists = (exists | itself) & (iota(width) < count)
-        candidates = _score(shop, jnp.where(itself[:, None], centre.positions[None], others), x.backward)
+        others, exists = blocks.neighbours(shop, centre, neighbour_seed, max(width - 1, 1))
+        exists = jnp.append(exists & (iota(len(exists)) < count - 1), True)
+        scored = _score(shop, others, centre.backward)
+        candidates = jax.tree.map(lambda rows, last: jnp.concatenate([rows, last[None]]), scored, centre)
         if self.nested:
             candidates = jax.vmap(partial(self._best_nearby, shop))(
-                candidates, noise.bits(nested_seed, width)
+                candidates, noise.bits(nested_seed, len(exists))
             )
 
         # Step 3: move to the best candidate, even if it is worse than x.
         is_p2 = crossing & exists & (candidates.positions == p2.positions[None]).all(axis=1)
         scores = jnp.where(exists & ~is_p2, candidates.makespan, INFEASIBLE)
         y = pick(Individual.of(candidates), jnp.argmin(scores))
-        # Steps 4 and 5: stop at p2, and keep the best point. Ties move on. p2 never replaces p1, and as LR
-        # gives a schedule several forms, neither does a point with p2's makespan.
-        like_p2 = crossing & (y.makespan == p2.makespan)
-        best = choose((scores.min() <= walk.best.makespan) & ~like_p2, y, walk.best)
+        # Steps 4 and 5: stop at p2, and keep the best point. Ties move on; p2 itself never replaces p1.
+        best = choose(scores.min() <= walk.best.makespan, y, walk.best)
         return _Walk(y, best, walk.evaluations + exists.sum(dtype=jnp.int32), is_p2.any())
 
     def _best_nearby(self, shop: PackedShop, candidate: Decoded, seed: Array) -> Decoded:
@@ -164,7 +161,7 @@ class _Program(Program):
 
     def cost(self, size: Size, knobs: _Knobs) -> Cost:
         candidates = max(self.mu, self.lam) * (1 + self.mu * self.nested)
-        seconds = self.steps * (2 * candidates + 1) * decode_seconds(size)
+        seconds = self.steps * 2 * candidates * decode_seconds(size)
         return Cost(seconds, 4 * size.num_operations * (12 * candidates + 40))
 
 

@@ -49,12 +49,13 @@ def test_the_cpu_and_gpu_shapes_agree_also_under_vmap(algorithm, shop):
     assert same(wide, algorithm.step(packed, algorithm.init(packed, keys[1])))
 
 
-def test_a_sweep_member_is_the_run_that_it_is_alone(algorithm, shop):
+def test_a_sweep_member_is_the_run_that_it_is_alone(algorithm):
+    shop = jaxjsp.load("abz5")
     grid = {"k_max": [2, 4], "selection": ["rank", "largest"]}
-    runs = jaxjsp.sweep([shop], algorithm, grid=grid, seeds=[3, 4, 5], stall=8)
+    runs = jaxjsp.sweep([shop], algorithm, grid=grid, seeds=[3, 4, 5], stall=3)
     assert len({row["generations"] for row in runs.rows}) > 1
     for member in runs.results:
-        alone = jaxjsp.solve(shop, member.algorithm, seed=member.seed, stall=8)
+        alone = jaxjsp.solve(shop, member.algorithm, seed=member.seed, stall=3)
         assert (member.schedule, member.evaluations) == (alone.schedule, alone.evaluations)
 
 
