@@ -24,7 +24,8 @@ from jaxjsp.shop.times import from_ticks
 Callback = Callable[[Progress], object]
 
 _POLL = 0.02  # seconds between looks at the clock and the signals
-_GRACE = 1.0  # seconds of search that remain even when a cold compile has used up the time limit
+_GRACE = 0.25  # seconds of search that remain even when starting has used up the time limit
+_COLD_GRACE = 1.0  # the same after a compile that took longer than this
 
 
 class _Halt(Exception):
@@ -79,8 +80,9 @@ class Loop:
         self._wait([pool.submit(batch.compile, self._compiler) for batch in self._batches])
         self._now, compiling = hosts.largest(self._clock(), self._compiler.seconds)
         self._searching_since = self._now
-        if self.deadline is not None and compiling > _GRACE:
-            self.deadline = max(self.deadline, self._now + min(self.deadline, _GRACE))
+        if self.deadline is not None:
+            grace = _COLD_GRACE if compiling > _COLD_GRACE else _GRACE
+            self.deadline = max(self.deadline, self._now + min(self.deadline, grace))
 
     def _generation(self, batch: Batch, pool: ThreadPoolExecutor) -> None:
         self._agree()
