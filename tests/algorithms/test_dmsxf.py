@@ -34,7 +34,7 @@ def test_evaluations_are_the_candidates_scored(shop):
     algorithm = DMSXF(population=8, k_max=2, mu=3, l_max=5, lam=2, threshold=0)
     state = evolved(algorithm, shop, 0)
     assert state.evaluations.tolist() == [1 + 5 * 2] * 8  # x1, and a dMSMF walk
-    assert set(algorithm.step(shop, state).evaluations.tolist()) == {2 * 3}
+    assert set(algorithm._with({"mutation": False}).step(shop, state).evaluations.tolist()) == {2 * 3}
     assert set(algorithm.step(shop, clones(state)).evaluations.tolist()) == {5 * 2}
 
 
