@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from jaxjsp.kernels.threads import cores
+from jaxjsp.runtime.limits import cores
 
 RESULTS = Path(__file__).with_name("results")
 

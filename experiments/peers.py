@@ -16,8 +16,8 @@ from experiments import peer_solvers
 from experiments.common import Log, apart, arguments, print_table
 from experiments.quality import cpsat_run, memetic_run
 from experiments.speed import decode_rate
-from jaxjsp.kernels.threads import cores
 from jaxjsp.plot import new_figure, save_figure
+from jaxjsp.runtime.limits import cores
 
 SHOPS = ["la29", "abz8", "ta41", "ta46", "dmu44"]
 SECONDS = [1, 3, 10, 30]

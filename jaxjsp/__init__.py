@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 from jaxjsp.engine.result import Progress, Result
 from jaxjsp.engine.sweep_result import SweepResult
 from jaxjsp.formats import check, load, read, read_all, read_schedule
-from jaxjsp.shop.errors import InputError
 from jaxjsp.shop.instance import Instance
 from jaxjsp.shop.schedule import Schedule
+from jaxjsp.support.errors import InputError
 
 if TYPE_CHECKING:
     from jaxjsp import kernels

@@ -7,13 +7,15 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 MAY_IMPORT = {
+    "support": set(),
+    "runtime": set(),
     "shop": set(),
     "formats": {"shop"},
     "plot": {"shop"},
-    "kernels": {"shop"},
+    "kernels": {"runtime", "shop"},
     "algorithms": {"kernels", "shop"},
-    "engine": {"algorithms", "kernels", "shop"},
-    "cli": {"engine", "algorithms", "formats", "plot", "shop"},
+    "engine": {"algorithms", "kernels", "runtime", "shop"},
+    "cli": {"engine", "algorithms", "formats", "plot", "runtime", "shop"},
 }
 CONVENIENCES = {  # methods that write or draw, and import only when they are called
     "shop/schedule.py": {"formats", "plot"},
@@ -30,4 +32,6 @@ def test_imports_point_one_way(layer):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("jaxjsp"):
                 used = set(node.module.split(".")[1:2]) or {alias.name for alias in node.names}
                 aside = set() if node in module.body else CONVENIENCES.get(f"{layer}/{file.name}", set())
-                assert used <= MAY_IMPORT[layer] | {layer} | aside, f"{file.name} imports {node.module}"
+                assert used <= MAY_IMPORT[layer] | {layer, "support"} | aside, (
+                    f"{file.name} imports {node.module}"
+                )

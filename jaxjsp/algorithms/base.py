@@ -14,7 +14,7 @@ from jax.typing import ArrayLike
 from jaxjsp.algorithms.generation import Knobs, Program, State, advance, blank_state
 from jaxjsp.kernels.decoder import decode_seconds
 from jaxjsp.kernels.packed import PackedShop, Size
-from jaxjsp.shop.errors import InputError
+from jaxjsp.support.errors import InputError
 
 
 class Budget(NamedTuple):

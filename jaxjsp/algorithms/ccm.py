@@ -17,7 +17,7 @@ from jaxjsp.kernels import moves, noise
 from jaxjsp.kernels.decoder import decode_seconds, evaluate
 from jaxjsp.kernels.packed import PackedShop, Size, join, one_row, pick
 from jaxjsp.kernels.selection import best_distinct
-from jaxjsp.shop import settings
+from jaxjsp.support import settings
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -19,7 +19,7 @@ from jaxjsp.kernels import blocks, moves, noise
 from jaxjsp.kernels.decoder import Decoded, decode_seconds, evaluate
 from jaxjsp.kernels.distance import duplicates, i2, i2_per_job
 from jaxjsp.kernels.packed import INFEASIBLE, PackedShop, Size, choose, iota, join, one_row, pick
-from jaxjsp.shop import settings
+from jaxjsp.support import settings
 
 
 @dataclass(frozen=True, kw_only=True)

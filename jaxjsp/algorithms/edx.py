@@ -18,7 +18,7 @@ from jaxjsp.kernels import noise
 from jaxjsp.kernels.annealing import AWAY, NEUTRAL, Heat, anneal
 from jaxjsp.kernels.decoder import evaluate
 from jaxjsp.kernels.packed import PackedShop, Size, join, one_row
-from jaxjsp.shop import settings
+from jaxjsp.support import settings
 
 
 @dataclass(frozen=True, kw_only=True)

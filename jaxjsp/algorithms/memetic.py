@@ -21,8 +21,8 @@ from jaxjsp.kernels.distance import i2, i2_per_job
 from jaxjsp.kernels.lanes import one_by_one
 from jaxjsp.kernels.packed import PackedShop, Size, choose, iota, join, pick
 from jaxjsp.kernels.selection import kept_apart
-from jaxjsp.shop import settings
-from jaxjsp.shop.errors import InputError
+from jaxjsp.support import settings
+from jaxjsp.support.errors import InputError
 
 _BLUR = 4.0  # of the dispatch rule's scores, in the population's last place
 _STRIDE = 0.25  # the share of the parents' distance that a walk covers

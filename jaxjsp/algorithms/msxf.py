@@ -18,7 +18,7 @@ from jaxjsp.kernels.decoder import decode_seconds, evaluate
 from jaxjsp.kernels.distance import disjunctive
 from jaxjsp.kernels.packed import PackedShop, Size, join, pick
 from jaxjsp.kernels.selection import best_distinct
-from jaxjsp.shop import settings
+from jaxjsp.support import settings
 
 
 @dataclass(frozen=True, kw_only=True)

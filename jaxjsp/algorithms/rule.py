@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Self
 
 from jaxjsp.kernels.dispatch import WEIGHTS
-from jaxjsp.shop import settings
-from jaxjsp.shop.atomic import PathLike, atomic_write
-from jaxjsp.shop.errors import InputError
+from jaxjsp.support import settings
+from jaxjsp.support.atomic import PathLike, atomic_write
+from jaxjsp.support.errors import InputError
 
 SHIPPED = Path(__file__).with_name("rule.json")
 

@@ -13,7 +13,7 @@ from importlib.metadata import version
 from typing import Any, NoReturn
 
 from jaxjsp.cli import check, fit, info, solve, sweep
-from jaxjsp.shop.errors import InputError, log
+from jaxjsp.support.errors import InputError, log
 
 COMMANDS = (solve, info, check, sweep, fit)
 

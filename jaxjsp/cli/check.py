@@ -5,8 +5,8 @@ import argparse
 from jaxjsp import formats, plot
 from jaxjsp.cli.gantt import add_gantt_options, gantt_output
 from jaxjsp.cli.inputs import SHOP_HELP, add_shop_options, read_shop
-from jaxjsp.shop.atomic import check_outputs
-from jaxjsp.shop.errors import InvalidSchedule, log
+from jaxjsp.support.atomic import check_outputs
+from jaxjsp.support.errors import InvalidSchedule, log
 
 INVALID = 1
 

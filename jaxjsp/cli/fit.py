@@ -6,8 +6,8 @@ import sys
 import jaxjsp
 from jaxjsp.cli.inputs import add_shop_options, print_notes, read_shops
 from jaxjsp.cli.search import number
-from jaxjsp.engine.signals import stop_request
-from jaxjsp.shop.atomic import check_writable
+from jaxjsp.runtime.signals import stop_request
+from jaxjsp.support.atomic import check_writable
 
 
 def add_parser(subparsers: argparse._SubParsersAction) -> None:

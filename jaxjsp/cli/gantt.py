@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Sequence
 
 from jaxjsp.plot import GANTT_SUFFIXES
-from jaxjsp.shop.errors import InputError
+from jaxjsp.support.errors import InputError
 
 
 def add_gantt_options(parser: argparse.ArgumentParser) -> None:

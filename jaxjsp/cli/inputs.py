@@ -8,8 +8,8 @@ from typing import cast
 from jaxjsp.formats import shops
 from jaxjsp.formats.options import FORMATS, Options, Reading
 from jaxjsp.shop import catalogue
-from jaxjsp.shop.errors import InputError, located, log
 from jaxjsp.shop.instance import Instance
+from jaxjsp.support.errors import InputError, located, log
 
 SHOP_HELP = "a file with a shop, or the name of a bundled benchmark such as ft10"
 

@@ -17,10 +17,10 @@ from jaxjsp.cli.search import (
     search_arguments,
 )
 from jaxjsp.engine.result import Result
-from jaxjsp.engine.signals import stop_request
-from jaxjsp.shop.atomic import check_outputs
-from jaxjsp.shop.errors import log
+from jaxjsp.runtime.signals import stop_request
 from jaxjsp.shop.instance import printable
+from jaxjsp.support.atomic import check_outputs
+from jaxjsp.support.errors import log
 
 
 def add_parser(subparsers: argparse._SubParsersAction) -> None:

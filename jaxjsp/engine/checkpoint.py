@@ -19,9 +19,9 @@ from jaxjsp.algorithms.rule import DispatchRule
 from jaxjsp.engine import hosts
 from jaxjsp.engine.result import Improvement
 from jaxjsp.engine.run import Run
-from jaxjsp.shop.atomic import PathLike, atomic_write, check_writable
-from jaxjsp.shop.errors import InputError, log
 from jaxjsp.shop.schedule import Schedule
+from jaxjsp.support.atomic import PathLike, atomic_write, check_writable
+from jaxjsp.support.errors import InputError, log
 
 _FORMAT, _VERSION = "jaxjsp checkpoint", 1
 _INTERVAL = 3.0  # seconds between saves, unless saving would then take over a tenth of the time

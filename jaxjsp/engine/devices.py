@@ -14,8 +14,8 @@ from jax.sharding import Mesh, NamedSharding, PartitionSpec
 
 from jaxjsp.engine import hosts
 from jaxjsp.kernels.packed import Layout
-from jaxjsp.kernels.threads import cores
-from jaxjsp.shop.errors import InputError
+from jaxjsp.runtime.limits import cores
+from jaxjsp.support.errors import InputError
 
 DeviceChoice = str | Any | Sequence[Any] | None
 """A name such as "cpu", "gpu" or "gpu:1"; a JAX device; a list of either; or None for all local devices."""

@@ -12,14 +12,14 @@ import optax
 from jax import Array
 
 from jaxjsp.algorithms.rule import DispatchRule, shipped_rule
-from jaxjsp.engine.signals import stop_request
 from jaxjsp.kernels.dispatch import WEIGHTS, dispatch
 from jaxjsp.kernels.lanes import one_by_one
 from jaxjsp.kernels.packed import PackedShop, pack
-from jaxjsp.kernels.threads import cores
-from jaxjsp.shop import settings
-from jaxjsp.shop.errors import InputError
-from jaxjsp.shop.instance import Instance
+from jaxjsp.runtime.limits import cores
+from jaxjsp.runtime.signals import stop_request
+from jaxjsp.shop.instance import Instance, checked_shops
+from jaxjsp.support import settings
+from jaxjsp.support.errors import InputError
 
 _PAIRS = 16  # of opposite perturbations, per shop and step
 _SHOPS_PER_STEP = 2
@@ -41,7 +41,7 @@ def fit(
     Now and then `callback` gets the steps done and the best mean gap to the lower bound so far. It may
     return true to stop; Ctrl-C does the same.
     """
-    shops = [pack(instance) for instance in settings.shops(instances)]
+    shops = [pack(instance) for instance in checked_shops(instances)]
     steps = settings.whole("steps", steps, 1)
     random = np.random.default_rng(settings.whole("seed", seed, 0, 2**63 - 1))
     if not isinstance(initial, DispatchRule | None):

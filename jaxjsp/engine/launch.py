@@ -11,13 +11,13 @@ from jaxjsp.engine.devices import DeviceChoice, Devices
 from jaxjsp.engine.loop import Callback, Loop
 from jaxjsp.engine.result import Result
 from jaxjsp.engine.run import Run, Start
-from jaxjsp.engine.signals import stop_request
 from jaxjsp.engine.stop import StopRules
-from jaxjsp.shop import settings
-from jaxjsp.shop.atomic import PathLike
-from jaxjsp.shop.errors import InputError
+from jaxjsp.runtime.signals import stop_request
 from jaxjsp.shop.instance import Instance
 from jaxjsp.shop.schedule import Schedule
+from jaxjsp.support import settings
+from jaxjsp.support.atomic import PathLike
+from jaxjsp.support.errors import InputError
 
 Initial = Schedule | Iterable[Schedule] | None
 

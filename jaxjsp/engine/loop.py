@@ -19,8 +19,8 @@ from jaxjsp.engine.devices import Devices
 from jaxjsp.engine.result import Progress, Result
 from jaxjsp.engine.run import Run
 from jaxjsp.engine.tiling import memory_for_tiles
-from jaxjsp.shop.errors import log
 from jaxjsp.shop.times import from_ticks
+from jaxjsp.support.errors import log
 
 Callback = Callable[[Progress], object]
 

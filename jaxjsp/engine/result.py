@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
-from jaxjsp.shop.atomic import PathLike
 from jaxjsp.shop.schedule import Schedule
 from jaxjsp.shop.times import Time
+from jaxjsp.support.atomic import PathLike
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,10 +6,9 @@ from jaxjsp.engine.launch import Initial, Request, checked_algorithm, launch
 from jaxjsp.engine.loop import Callback
 from jaxjsp.engine.result import Result
 from jaxjsp.engine.stop import StopRules
-from jaxjsp.shop.atomic import PathLike
-from jaxjsp.shop.instance import Instance
-from jaxjsp.shop.settings import shop
+from jaxjsp.shop.instance import Instance, checked_shop
 from jaxjsp.shop.times import Number
+from jaxjsp.support.atomic import PathLike
 
 
 def solve(
@@ -46,5 +45,5 @@ def solve(
         memory_limit: Bytes for populations and working arrays. Default: what is free.
     """
     rules = StopRules(time_limit, generations, evaluations, stall, target)
-    request = Request(shop(instance), checked_algorithm(algorithm), seed, rules)
+    request = Request(checked_shop(instance), checked_algorithm(algorithm), seed, rules)
     return launch([request], initial, checkpoint, callback, device, memory_limit)[0]

@@ -3,8 +3,8 @@
 from dataclasses import astuple, dataclass
 from typing import TYPE_CHECKING
 
-from jaxjsp.shop import settings
 from jaxjsp.shop.times import Number, exact
+from jaxjsp.support import settings
 
 if TYPE_CHECKING:
     from jaxjsp.engine.run import Run

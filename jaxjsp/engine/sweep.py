@@ -10,11 +10,11 @@ from jaxjsp.engine.launch import Initial, Request, checked_algorithm, launch
 from jaxjsp.engine.loop import Callback
 from jaxjsp.engine.stop import StopRules
 from jaxjsp.engine.sweep_result import SweepResult, row_of
-from jaxjsp.shop import settings
-from jaxjsp.shop.atomic import PathLike
-from jaxjsp.shop.errors import InputError
-from jaxjsp.shop.instance import Instance
+from jaxjsp.shop.instance import Instance, checked_shops
 from jaxjsp.shop.times import Number
+from jaxjsp.support import settings
+from jaxjsp.support.atomic import PathLike
+from jaxjsp.support.errors import InputError
 
 
 def sweep(
@@ -40,7 +40,7 @@ def sweep(
     gives what it would give there. `time_limit` holds for the sweep as a whole, whose runs share it evenly.
     `target` is one value, or one per shop.
     """
-    shops = settings.shops(instances)
+    shops = checked_shops(instances)
     algorithm = checked_algorithm(algorithm)
     if not isinstance(grid, Mapping | None):
         raise InputError(f"grid must map parameter names to lists of values, not {grid!r}")

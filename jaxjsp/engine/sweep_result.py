@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from jaxjsp.engine.result import Result
-from jaxjsp.shop.atomic import PathLike
-from jaxjsp.shop.errors import InputError
 from jaxjsp.shop.times import Number, exact
+from jaxjsp.support.atomic import PathLike
+from jaxjsp.support.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

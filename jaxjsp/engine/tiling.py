@@ -6,7 +6,7 @@ from jaxjsp.algorithms.generation import Cost
 from jaxjsp.engine import hosts
 from jaxjsp.engine.devices import Devices, free_host_memory
 from jaxjsp.engine.run import Run
-from jaxjsp.shop.errors import InputError
+from jaxjsp.support.errors import InputError
 
 _CPU_TILE = 128  # children per call and core: enough to fill the decoder's lanes, few enough for the cache
 _CPU_SECONDS = 1.0  # a call cannot be cancelled, so it should be short

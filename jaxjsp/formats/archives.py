@@ -11,8 +11,8 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from jaxjsp.formats import limits
-from jaxjsp.shop.atomic import PathLike
-from jaxjsp.shop.errors import InputError
+from jaxjsp.support.atomic import PathLike
+from jaxjsp.support.errors import InputError
 
 _GZIP, _ZIP = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
 _CHUNK = 2**20

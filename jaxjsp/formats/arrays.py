@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from jaxjsp.formats import limits
 from jaxjsp.formats.options import Reading
 from jaxjsp.formats.text.lines import visits_each_once
-from jaxjsp.shop.errors import InputError, located
 from jaxjsp.shop.instance import Instance
+from jaxjsp.support.errors import InputError, located
 
 MAGIC = b"\x93NUMPY"
 

@@ -6,8 +6,8 @@ from jaxjsp.formats import headers, limits
 from jaxjsp.formats.options import Options, Reading
 from jaxjsp.formats.tables import columns, operation_rows
 from jaxjsp.formats.tables.sheet import Sheet
-from jaxjsp.shop.errors import InputError, listing, located
 from jaxjsp.shop.instance import Instance
+from jaxjsp.support.errors import InputError, listing, located
 
 _MATRICES = ("machines_matrix", "duration_matrix")
 _RELEASE = "release_dates_matrix"

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 
 from jaxjsp.formats import limits
-from jaxjsp.shop.errors import InputError
+from jaxjsp.support.errors import InputError
 
 _REMARKS = r"(?:\s*+(?://|#|```).*+)*+"  # not JSON, but the parser's error is the one that helps
 _START = re.compile(_REMARKS + r'\s*+(\{\s*+["}]|\[\s*+[\[{\]]|[\[{]\s*+\Z)')

@@ -1,6 +1,6 @@
 """How much one file may hold. Each limit is tested before the work that it bounds."""
 
-from jaxjsp.shop.errors import InputError
+from jaxjsp.support.errors import InputError
 
 MAX_BYTES = 128 * 2**20
 """Of a file, and of all that an archive unpacks to."""

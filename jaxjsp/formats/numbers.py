@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
-from jaxjsp.shop.errors import InputError
+from jaxjsp.support.errors import InputError
 
 UNITS = {
     word: unit

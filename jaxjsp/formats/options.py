@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple, TypedDict
 
-from jaxjsp.shop.errors import InputError
 from jaxjsp.shop.instance import Instance
+from jaxjsp.support.errors import InputError
 
 FORMATS = ("standard", "taillard", "fjs", "table", "json")
 """The formats of text. Binary files say what they are."""

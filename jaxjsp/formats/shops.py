@@ -10,9 +10,9 @@ from jaxjsp.formats.tables import columns, delimited, matrices, sources
 from jaxjsp.formats.tables.sheet import Row, Sheet
 from jaxjsp.formats.text import layouts, lines
 from jaxjsp.shop import catalogue
-from jaxjsp.shop.atomic import PathLike
-from jaxjsp.shop.errors import InputError, listing, located, log
 from jaxjsp.shop.instance import Instance
+from jaxjsp.support.atomic import PathLike
+from jaxjsp.support.errors import InputError, listing, located, log
 
 if TYPE_CHECKING:
     import pandas

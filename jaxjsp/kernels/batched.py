@@ -17,7 +17,7 @@ from jax.typing import ArrayLike
 from jaxjsp.kernels import blocks, distance, moves, noise
 from jaxjsp.kernels.decoder import Decoded, evaluate, random_priorities, repair, replay
 from jaxjsp.kernels.packed import INFEASIBLE, PackedShop, Tree
-from jaxjsp.shop.errors import InputError
+from jaxjsp.support.errors import InputError
 
 
 def _over(kernel: Callable[..., Tree], shop: PackedShop, rows: list[ArrayLike], *scalars: ArrayLike) -> Tree:

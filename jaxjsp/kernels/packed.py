@@ -9,9 +9,8 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxjsp.shop import settings
-from jaxjsp.shop.errors import InputError
-from jaxjsp.shop.instance import Instance
+from jaxjsp.shop.instance import Instance, checked_shop
+from jaxjsp.support.errors import InputError
 
 Layout = Literal["cpu", "gpu"]
 Tree = TypeVar("Tree")
@@ -80,7 +79,7 @@ def pack(instance: Instance, layout: Layout | None = None) -> PackedShop:
 
     "cpu" decodes in tiles that fit the cache, and "gpu" in one wide batch. The default suits JAX's backend.
     """
-    instance = settings.shop(instance)
+    instance = checked_shop(instance)
     if layout not in (None, "cpu", "gpu"):
         raise InputError(f"layout must be 'cpu' or 'gpu', not {layout!r}")
     none, jobs, machines = instance.num_operations, instance.num_jobs, instance.num_machines

@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from functools import cache, partial
 from typing import TYPE_CHECKING
 
-from jaxjsp.shop.atomic import PathLike, atomic_write, known_suffix
-from jaxjsp.shop.errors import log
 from jaxjsp.shop.instance import printable
+from jaxjsp.support.atomic import PathLike, atomic_write, known_suffix
+from jaxjsp.support.errors import log
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

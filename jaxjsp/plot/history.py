@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Protocol
 
 from jaxjsp.plot.figures import new_figure, save_figure
-from jaxjsp.shop.atomic import PathLike
+from jaxjsp.support.atomic import PathLike
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 from jaxjsp.plot import figures
-from jaxjsp.shop.atomic import PathLike, atomic_write, known_suffix
 from jaxjsp.shop.schedule import Schedule
+from jaxjsp.support.atomic import PathLike, atomic_write, known_suffix
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

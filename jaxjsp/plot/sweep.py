@@ -7,7 +7,7 @@ import numpy as np
 
 from jaxjsp.plot.figures import literal, new_figure, save_figure
 from jaxjsp.plot.history import Improvement, Run
-from jaxjsp.shop.atomic import PathLike
+from jaxjsp.support.atomic import PathLike
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

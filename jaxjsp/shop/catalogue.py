@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from jaxjsp.shop.errors import InputError
+from jaxjsp.support.errors import InputError
 
 
 class Entry(NamedTuple):

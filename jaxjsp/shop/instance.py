@@ -16,8 +16,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jaxjsp.shop import bounds, catalogue
-from jaxjsp.shop.errors import InputError
 from jaxjsp.shop.times import MAX_TICKS, Number, Time, exact, from_ticks
+from jaxjsp.support import settings
+from jaxjsp.support.errors import InputError
 
 Name = str | int
 Route = Iterable[tuple[Name, Number]]
@@ -175,6 +176,20 @@ class Instance:
     def __repr__(self) -> str:
         counts = f"{self.num_jobs} jobs, {self.num_machines} machines, {self.num_operations} operations"
         return f"<Instance {self.name!r}: {counts}>" if self.name else f"<Instance: {counts}>"
+
+
+def checked_shop(value: object) -> Instance:
+    if not isinstance(value, Instance):
+        raise InputError(
+            f"expected a shop from jaxjsp.read, jaxjsp.load or Instance.from_jobs, not {value!r}"
+        )
+    return value
+
+
+def checked_shops(values: object) -> list[Instance]:
+    """One shop or several, as a list."""
+    several = [values] if isinstance(values, Instance) else settings.several("the shops", values)
+    return [checked_shop(one) for one in several]
 
 
 def printable(name: object) -> str:

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from jaxjsp.shop.checker import label
-from jaxjsp.shop.errors import InputError, InvalidSchedule, listing
 from jaxjsp.shop.instance import Instance
+from jaxjsp.support.errors import InputError, InvalidSchedule, listing
 
 NONE = -1
 """In place of an operation, where there is none before or after."""

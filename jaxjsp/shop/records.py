@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from jaxjsp.shop import checker
-from jaxjsp.shop.errors import InputError, InvalidSchedule
 from jaxjsp.shop.instance import Instance, Name
 from jaxjsp.shop.schedule import Schedule
 from jaxjsp.shop.times import MAX_SCHEDULE_TICKS, MAX_TICKS, exact, from_ticks
+from jaxjsp.support.errors import InputError, InvalidSchedule
 
 _ROUNDING = 10**13  # a time within one part in this many of a tick is that tick, printed as a float
 

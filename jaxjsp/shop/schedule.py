@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from jaxjsp.shop import checker, orders
-from jaxjsp.shop.atomic import PathLike
-from jaxjsp.shop.errors import InputError, InvalidSchedule
 from jaxjsp.shop.instance import Instance, Name
 from jaxjsp.shop.times import MAX_SCHEDULE_TICKS, Time, from_ticks
+from jaxjsp.support.atomic import PathLike
+from jaxjsp.support.errors import InputError, InvalidSchedule
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

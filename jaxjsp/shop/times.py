@@ -6,7 +6,7 @@ from numbers import Integral
 
 import numpy as np
 
-from jaxjsp.shop.errors import InputError
+from jaxjsp.support.errors import InputError
 
 Time = int | float
 """A time as results show it: `int` where all of a shop's times are whole, else `float`."""

@@ -71,7 +71,7 @@ def test_a_sweep_member_is_the_run_that_it_is_alone(algorithm):
 
 def test_tiles_do_not_change_the_result(algorithm, shop):
     program, knobs = algorithm._complete(shop, jaxjsp.algorithms.base.Budget())._plan()
-    tight = 50_000 + 2 * program.cost(shop, knobs).bytes * jaxjsp.kernels.threads.cores()
+    tight = 50_000 + 2 * program.cost(shop, knobs).bytes * jaxjsp.runtime.limits.cores()
     results = [jaxjsp.solve(shop, algorithm, generations=3, memory_limit=limit) for limit in (None, tight)]
     assert results[0].schedule == results[1].schedule
 

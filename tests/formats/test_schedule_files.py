@@ -13,7 +13,7 @@ from shop.shop_examples import AWKWARD, step_by_step
 
 from jaxjsp import InputError, Instance, check, load, read, read_schedule
 from jaxjsp.formats import SCHEDULE_SUFFIXES, write_rows
-from jaxjsp.shop.atomic import check_outputs
+from jaxjsp.support.atomic import check_outputs
 
 SUFFIXES = ("csv", "json", "xlsx")
 SHOP = Instance.from_jobs([[(0, 3), (1, 2), (0, 1)], [(1, 2), (0, 0), (0, 4)]])

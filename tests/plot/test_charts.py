@@ -6,8 +6,8 @@ from shop.shop_examples import AWKWARD, step_by_step
 
 import jaxjsp
 from jaxjsp import InputError, Instance, plot
-from jaxjsp.shop.atomic import check_outputs
 from jaxjsp.shop.critical_path import critical_path
+from jaxjsp.support.atomic import check_outputs
 
 SCHEDULE = step_by_step(AWKWARD)
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from jaxjsp.formats.text import lines
-from jaxjsp.shop.errors import InputError, InvalidSchedule
 from jaxjsp.shop.instance import Instance
 from jaxjsp.shop.orders import positions_by
 from jaxjsp.shop.schedule import Schedule
+from jaxjsp.support.errors import InputError, InvalidSchedule
 
 
 def read(text: str, instance: Instance) -> Schedule:

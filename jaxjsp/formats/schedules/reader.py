@@ -12,17 +12,17 @@ from jaxjsp.formats.tables import delimited, sources
 from jaxjsp.formats.tables.sheet import Row, Sheet, Unusable
 from jaxjsp.formats.tables.table import Table
 from jaxjsp.formats.tables.workbook import Workbook
-from jaxjsp.shop import settings
-from jaxjsp.shop.atomic import PathLike
-from jaxjsp.shop.errors import InputError, InvalidSchedule, located
-from jaxjsp.shop.instance import Instance, Name
+from jaxjsp.shop.instance import Instance, Name, checked_shop
 from jaxjsp.shop.records import Record, schedule_from_records
 from jaxjsp.shop.schedule import Operation, Schedule
+from jaxjsp.support import settings
+from jaxjsp.support.atomic import PathLike
+from jaxjsp.support.errors import InputError, InvalidSchedule, located
 
 
 def read_schedule(path: PathLike, instance: Instance, *, encoding: str | None = None) -> Schedule:
     """The schedule of `instance` in a file. One that breaks the shop's rules is an `InputError`."""
-    path, instance = settings.path("the first argument", path), settings.shop(instance)
+    path, instance = settings.path("the first argument", path), checked_shop(instance)
     with located(path):
         file, *others = archives.files_in(path)
         if others:
@@ -45,7 +45,7 @@ def check(instance: Instance, schedule: PathLike | Schedule | Iterable[Sequence 
 
     `schedule` is a file, or `(job, step, machine, start, end)` records: tuples, mappings or a DataFrame.
     """
-    instance = settings.shop(instance)
+    instance = checked_shop(instance)
     try:
         if isinstance(schedule, str | os.PathLike):
             read_schedule(schedule, instance)

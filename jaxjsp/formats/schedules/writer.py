@@ -4,8 +4,8 @@ import json
 
 from jaxjsp.formats.schedules.work_lists import write_workbook
 from jaxjsp.formats.tables.delimited import write_rows
-from jaxjsp.shop.atomic import PathLike, atomic_write, known_suffix
 from jaxjsp.shop.schedule import Schedule
+from jaxjsp.support.atomic import PathLike, atomic_write, known_suffix
 
 FORMAT_VERSION = 1
 """Stored in every file. Raise it only for a change that an earlier release would misread."""

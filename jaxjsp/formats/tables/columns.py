@@ -7,7 +7,7 @@ from jaxjsp.formats import headers, numbers
 from jaxjsp.formats.options import Options
 from jaxjsp.formats.tables.sheet import Cell, Sheet, Unusable
 from jaxjsp.formats.tables.table import Table
-from jaxjsp.shop.errors import InputError
+from jaxjsp.support.errors import InputError
 
 REQUIRED = ("job", "machine", "duration")
 

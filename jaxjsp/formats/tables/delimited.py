@@ -9,8 +9,8 @@ from itertools import islice
 
 from jaxjsp.formats import limits
 from jaxjsp.formats.tables.sheet import Row, Sheet
-from jaxjsp.shop.atomic import PathLike, atomic_write
-from jaxjsp.shop.errors import InputError
+from jaxjsp.support.atomic import PathLike, atomic_write
+from jaxjsp.support.errors import InputError
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _SEP_LINE = re.compile(r'"?sep=([^\r\n"])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)

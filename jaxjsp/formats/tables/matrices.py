@@ -8,8 +8,8 @@ from jaxjsp.formats import headers, limits, numbers
 from jaxjsp.formats.options import Options, Reading
 from jaxjsp.formats.tables import columns, names
 from jaxjsp.formats.tables.sheet import Address, Cell, Row, Sheet
-from jaxjsp.shop.errors import InputError
 from jaxjsp.shop.instance import Instance, Name
+from jaxjsp.support.errors import InputError
 
 _LABELS = {
     "durations": re.compile(r"(job|processing|process|operation|machine)*(time|duration)s?(matrix|table)?"),

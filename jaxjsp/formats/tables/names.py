@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 
 from jaxjsp.formats.tables.sheet import Address, Sheet
-from jaxjsp.shop.errors import InputError
 from jaxjsp.shop.instance import Name
+from jaxjsp.support.errors import InputError
 
 _SEPARATOR = re.compile(r"[,;/|]| or ", re.IGNORECASE)
 _LIST_OF_NUMBERS = re.compile(r"[\[({] ?[0-9]+(?: [0-9]+)+ ?[\])}]")

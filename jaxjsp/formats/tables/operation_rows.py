@@ -8,8 +8,8 @@ from jaxjsp.formats.options import Options, Reading
 from jaxjsp.formats.tables import columns, names
 from jaxjsp.formats.tables.sheet import Row
 from jaxjsp.formats.tables.table import Table
-from jaxjsp.shop.errors import InputError
 from jaxjsp.shop.instance import Instance, Name
+from jaxjsp.support.errors import InputError
 
 Jobs = dict[Name, list[int]]
 """Each job's rows, as indices into the table's."""

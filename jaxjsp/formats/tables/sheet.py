@@ -9,8 +9,8 @@ from numbers import Integral, Real
 from typing import NamedTuple, Self
 
 from jaxjsp.formats import limits, numbers
-from jaxjsp.shop.errors import InputError
 from jaxjsp.shop.instance import Name
+from jaxjsp.support.errors import InputError
 
 _SPACES = " \t\r\n\xa0\u2002\u2003\u2007\u2009\u200b\u202f\u3000\ufeff"
 _WHOLE = re.compile(r"0|[1-9][0-9]{0,14}")

@@ -7,7 +7,7 @@ from jaxjsp.formats.options import Options, Reading
 from jaxjsp.formats.tables import columns, matrices, operation_rows
 from jaxjsp.formats.tables.sheet import Row, Sheet, to_cell
 from jaxjsp.formats.tables.workbook import Workbook
-from jaxjsp.shop.errors import InputError, listing
+from jaxjsp.support.errors import InputError, listing
 
 if TYPE_CHECKING:
     import pandas

@@ -7,7 +7,7 @@ from typing import Self
 from jaxjsp.formats import headers
 from jaxjsp.formats.headers import Vocabulary
 from jaxjsp.formats.tables.sheet import Address, Cell, Row, Sheet
-from jaxjsp.shop.errors import InputError, listing
+from jaxjsp.support.errors import InputError, listing
 
 _MOST_TITLE_ROWS, _MOST_COLUMNS = 50, 500
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from jaxjsp.formats import limits
 from jaxjsp.formats.archives import open_zip
 from jaxjsp.formats.tables.sheet import Cell, Row, Sheet, Unusable, to_cell
-from jaxjsp.shop.errors import InputError
+from jaxjsp.support.errors import InputError
 
 if TYPE_CHECKING:
     import openpyxl

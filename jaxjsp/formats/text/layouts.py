@@ -5,7 +5,7 @@ from jaxjsp.formats.archives import File
 from jaxjsp.formats.options import Reading
 from jaxjsp.formats.text import fjs, lines, standard, taillard
 from jaxjsp.formats.text.lines import Block
-from jaxjsp.shop.errors import InputError
+from jaxjsp.support.errors import InputError
 
 
 def read(text: str, file: File, layout: str | None) -> list[Reading]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from jaxjsp.formats import headers, limits, numbers
-from jaxjsp.shop.errors import InputError
+from jaxjsp.support.errors import InputError
 
 Routes = list[list[tuple[int, int | float]]]
 

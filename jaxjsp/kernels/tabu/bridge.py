@@ -14,7 +14,7 @@ from jaxjsp.kernels.lanes import in_lanes
 from jaxjsp.kernels.packed import PackedShop, Size, iota, put, take
 from jaxjsp.kernels.tabu.runtime import Ints, Table, quiet, start
 from jaxjsp.kernels.tabu.search import ROWS, search_kernel
-from jaxjsp.kernels.threads import cores
+from jaxjsp.runtime.limits import cores
 
 
 class Effort(NamedTuple):

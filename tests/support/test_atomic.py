@@ -3,7 +3,7 @@ import errno
 import pytest
 
 from jaxjsp import InputError
-from jaxjsp.shop.atomic import atomic_write, check_writable
+from jaxjsp.support.atomic import atomic_write, check_writable
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from jaxjsp.shop.errors import InputError
+from jaxjsp.support.errors import InputError
 
 PathLike = str | os.PathLike[str]
 

@@ -6,9 +6,8 @@ from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
 from typing import Any
 
-from jaxjsp.shop.atomic import PathLike
-from jaxjsp.shop.errors import InputError
-from jaxjsp.shop.instance import Instance
+from jaxjsp.support.atomic import PathLike
+from jaxjsp.support.errors import InputError
 
 
 def whole(name: str, value: object, low: int, high: int = 2**31 - 1) -> int:
@@ -53,14 +52,6 @@ def one_of(name: str, value: object, choices: Sequence[str]) -> str:
     return str(value)
 
 
-def shop(value: object) -> Instance:
-    if not isinstance(value, Instance):
-        raise InputError(
-            f"expected a shop from jaxjsp.read, jaxjsp.load or Instance.from_jobs, not {value!r}"
-        )
-    return value
-
-
 def path(name: str, value: object) -> PathLike:
     if not isinstance(value, str | os.PathLike):
         raise InputError(f"{name} must be a path, not {value!r}")
@@ -74,8 +65,3 @@ def several(name: str, values: object) -> list[Any]:
     if not (listed := list(values)):
         raise InputError(f"{name} must not be empty")
     return listed
-
-
-def shops(values: object) -> list[Instance]:
-    """One shop or several, as a list."""
-    return [values] if isinstance(values, Instance) else [shop(one) for one in several("the shops", values)]

@@ -1,0 +1,1 @@
+"""What every other folder needs: input errors, checks of arguments, and files that are written whole."""
