@@ -57,6 +57,43 @@ def in_lanes(kernel: Callable[..., Tree], *, tiled: bool = True) -> Callable[...
     return single
 
 
+def in_one_batch(kernel: Callable[..., Tree]) -> Callable[..., Tree]:
+    """Make a batched kernel take one shop and one schedule, and join all enclosing vmaps into its batch.
+
+    The kernel gets `(shops, shop_of, *rows)`: [S] stacked shops, and for each of T schedules the number of
+    its shop and its pytrees of arrays. vmap alone would nest its axes, which is several times slower.
+    """
+
+    @custom_vmap
+    def flat(shops: Any, shop_of: Array, rows: tuple[Any, ...]) -> Tree:
+        return kernel(shops, shop_of, *rows)
+
+    @flat.def_vmap
+    def _(
+        size: int, batched: list[Any], shops: Any, shop_of: Array, rows: tuple[Any, ...]
+    ) -> tuple[Any, Any]:
+        def spread(tree: Any, flags: Any) -> Any:
+            return jax.tree.map(lambda x, flag: x if flag else lax.broadcast(x, (size,)), tree, flags)
+
+        def merged(tree: Any) -> Any:
+            return jax.tree.map(lambda x: lax.collapse(x, 0, 2), tree)
+
+        shop_of, rows = spread((shop_of, rows), tuple(batched[1:]))
+        if any(jax.tree.leaves(batched[0])):
+            shops = spread(shops, batched[0])
+            shop_of = shop_of + iota(size)[:, None] * jax.tree.leaves(shops)[0].shape[1]
+            shops = merged(shops)
+        results = flat(shops, *merged((shop_of, rows)))
+        results = jax.tree.map(lambda x: x.reshape(*shop_of.shape, *x.shape[1:]), results)
+        return results, jax.tree.map(lambda _: True, results)
+
+    def single(shop: Any, *rows: Any) -> Tree:
+        shop, rows = jax.tree.map(lambda x: jnp.asarray(x)[None], (shop, rows))
+        return jax.tree.map(lambda x: x[0], flat(shop, jnp.zeros(1, jnp.int32), rows))
+
+    return single
+
+
 def one_by_one(shop: PackedShop, kernel: Callable[..., Tree]) -> Callable[..., Tree]:
     """On a CPU, make vmap a loop over `kernel`: its `cond` then skips work, and its scan stays one kernel."""
     return sequential_vmap(kernel) if shop.layout == "cpu" else kernel

@@ -1,0 +1,78 @@
+"""The folder in which compiled code is kept between processes."""
+
+import hashlib
+import os
+from contextlib import suppress
+from pathlib import Path
+
+import platformdirs
+
+from jaxjsp.support.atomic import atomic_write
+from jaxjsp.support.errors import InputError
+
+MAX_BYTES = 256 * 2**20
+"""The size of the whole cache. Past it, the entries that have gone unused for longest are removed."""
+
+_PARTS = ("xla", "warp")  # only these are ours, since the user may name a folder that holds other things
+_DIGEST = 32  # bytes
+
+
+def folder(part: str) -> Path | None:
+    """A part of the cache, or None if there is no usable place for it."""
+    try:
+        path = Path(os.environ.get("JAXJSP_CACHE_DIR") or platformdirs.user_cache_dir("jaxjsp")) / part
+    except (OSError, RuntimeError, KeyError):  # the user has no home folder
+        return None
+    return path if not str(path).startswith("~") and _is_private(path) else None
+
+
+def read(key: str) -> bytes | None:
+    """The entry stored under `key`. One that is cut or damaged counts as missing."""
+    if (place := folder("xla")) is None:
+        return None
+    try:
+        stored = (place / key).read_bytes()
+        os.utime(place / key)
+    except OSError:
+        return None
+    digest, data = stored[:_DIGEST], stored[_DIGEST:]
+    return data if hashlib.sha256(data).digest() == digest else None
+
+
+def holds(key: str) -> bool:
+    return (place := folder("xla")) is not None and (place / key).exists()
+
+
+def write(key: str, data: bytes) -> None:
+    """Store an entry, if the disk takes it. A search never fails for the sake of its cache."""
+    if (place := folder("xla")) is not None:
+        with suppress(InputError), atomic_write(place / key) as file:
+            file.write(hashlib.sha256(data).digest() + data)
+        trim()
+
+
+def trim() -> None:
+    """Bring the cache within `MAX_BYTES`."""
+    files = []
+    for place in filter(None, map(folder, _PARTS)):
+        for path in place.rglob("*"):
+            with suppress(OSError):  # another process may be trimming too
+                if path.is_file():
+                    status = path.stat()
+                    files.append((status.st_mtime, status.st_size, path))
+    kept = 0
+    for _, size, path in sorted(files, reverse=True):
+        if (kept := kept + size) > MAX_BYTES:
+            with suppress(OSError):
+                path.unlink()
+
+
+def _is_private(path: Path) -> bool:
+    """Make the folder. Nobody else may write to it, since whoever can could run code as this user."""
+    try:
+        path.mkdir(mode=0o700, parents=True, exist_ok=True)
+        status = path.stat()
+    except OSError:
+        return False
+    shared = os.name == "posix" and (status.st_uid != os.getuid() or status.st_mode & 0o022)
+    return not shared and os.access(path, os.W_OK)
