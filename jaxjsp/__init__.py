@@ -8,6 +8,7 @@ from jaxjsp.engine.sweep_result import SweepResult
 from jaxjsp.formats import check, load, read, read_all, read_schedule
 from jaxjsp.shop.instance import Instance
 from jaxjsp.shop.schedule import Schedule
+from jaxjsp.shop.step import Step
 from jaxjsp.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -34,6 +35,7 @@ __all__ = [
     "Progress",
     "Result",
     "Schedule",
+    "Step",
     "SweepResult",
     "check",
     "fit",

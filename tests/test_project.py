@@ -18,6 +18,7 @@ MAY_IMPORT = {
     "cli": {"engine", "algorithms", "formats", "plot", "runtime", "shop"},
 }
 CONVENIENCES = {  # methods that write or draw, and import only when they are called
+    "shop/instance.py": {"formats"},
     "shop/schedule.py": {"formats", "plot"},
     "engine/result.py": {"plot"},
     "engine/sweep_result.py": {"formats", "plot"},

@@ -21,10 +21,10 @@ def lower_bound(
     order = order[duration[order] > 0]
     rows = np.stack([head, duration, tail], axis=1)[order]
     per_machine = np.split(rows, np.flatnonzero(np.diff(machine[order])) + 1)
-    return max(int((head + duration + tail).max()), *(_jackson(rows.tolist()) for rows in per_machine))
+    return max(int((head + duration + tail).max()), *(jackson(rows.tolist()) for rows in per_machine))
 
 
-def _jackson(operations: list[list[int]]) -> int:
+def jackson(operations: list[list[int]]) -> int:
     """Jackson's preemptive schedule of (head, duration, tail) rows sorted by head: longest tail first."""
     waiting: list[tuple[int, int]] = []  # (-tail, work left)
     now = bound = 0

@@ -1,37 +1,45 @@
-"""A job shop: jobs, their routes over machines, and release times."""
+"""A shop: jobs, their routes over machines, and the rules that a schedule must keep."""
 
+import datetime as dt
 import hashlib
-import math
-import re
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
-from decimal import Decimal
-from fractions import Fraction
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import pairwise
-from numbers import Integral
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from jaxjsp.shop import bounds, catalogue
-from jaxjsp.shop.times import MAX_TICKS, Number, Time, exact, from_ticks
+from jaxjsp.shop import bounds, building, catalogue, graphs
+from jaxjsp.shop.calendar import Calendar
+from jaxjsp.shop.clock import Clock
+from jaxjsp.shop.description import Description, Details, Routes
+from jaxjsp.shop.matrices import routes_of_matrices
+from jaxjsp.shop.names import NONE, Name, printable
+from jaxjsp.shop.relaxation import Relaxation
+from jaxjsp.shop.step import Step
+from jaxjsp.shop.times import MAX_SCHEDULE_TICKS, TOO_FINE, Exact, Number, Time, from_ticks
 from jaxjsp.support import settings
-from jaxjsp.support.errors import InputError
+from jaxjsp.support.atomic import PathLike
+from jaxjsp.support.errors import InputError, listing
 
-Name = str | int
-Route = Iterable[tuple[Name, Number]]
+__all__ = ["Instance", "Name", "checked_shop", "checked_shops", "digest", "printable"]
 
-_NOT_TEXT = re.compile(r"[\0\ud800-\udfff]")  # no schedule file could hold these
+Route = Iterable[tuple[Name, Number] | Step]
+When = Number | dt.date
+
+_TIMES = ("duration_ticks", "release_ticks", "option_ticks", "wait_ticks", "due_ticks")
+
+_CLASSIC: Any = None
+"""The default of a field that `__post_init__` fills in as a classic shop of this size has it."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Instance:
-    """A job shop. Build one with `from_jobs`, `from_matrices`, `jaxjsp.read` or `jaxjsp.load`.
+    """A shop. Build one with `from_jobs`, `from_matrices`, `jaxjsp.read` or `jaxjsp.load`.
 
     Operations are numbered job by job, each job in route order. Times are held exactly, as whole ticks.
-    Two instances are equal when their names for jobs and machines, their routes and their times are.
+    Two instances are equal when their names for jobs and machines, their routes and their rules are.
     """
 
     name: str
@@ -40,60 +48,110 @@ class Instance:
     job: NDArray[np.int32]
     """[operations] index into `job_names`."""
     machine: NDArray[np.int32]
-    """[operations] index into `machine_names`."""
+    """[operations] the step's fastest machine, as an index into `machine_names`."""
     duration_ticks: NDArray[np.int64]
-    """[operations]"""
+    """[operations] the duration on that machine."""
     release_ticks: NDArray[np.int64]
     """[jobs]"""
     ticks_per_unit: int
     step: NDArray[np.int32] = field(init=False)
     """[operations] the place in the job's route, from 0."""
 
+    option_offsets: NDArray[np.int32] = _CLASSIC
+    """[operations + 1] where each step's options begin. They are in order of machine."""
+    option_machine: NDArray[np.int32] = _CLASSIC
+    """[options]"""
+    option_ticks: NDArray[np.int64] = _CLASSIC
+    """[options]"""
+    family_names: tuple[Name, ...] = _CLASSIC
+    family: NDArray[np.int32] = _CLASSIC
+    """[operations] index into `family_names`."""
+    wait_ticks: NDArray[np.int64] = _CLASSIC
+    """[operations]"""
+    unbroken: NDArray[np.bool_] = _CLASSIC
+    """[operations] An unbroken step has only options on which it fits sooner or later."""
+    due_ticks: NDArray[np.int64] = _CLASSIC
+    """[jobs] 0 where there is none."""
+    has_due: NDArray[np.bool_] = _CLASSIC
+    """[jobs]"""
+    weight: NDArray[np.int64] = _CLASSIC
+    """[jobs] the user's weight times `weight_scale`."""
+    weight_scale: int = 1
+    links: NDArray[np.int32] = _CLASSIC
+    """[links, 2] a job, and a job that starts only when the first is finished."""
+    setups: NDArray[np.int64] = _CLASSIC
+    """[setups, 4] sorted rows of the machine, the family before or `NONE`, the family after, and ticks."""
+    calendars: tuple[Calendar, ...] = (Calendar(),)
+    """The distinct calendars. The first is always open."""
+    calendar_index: NDArray[np.int32] = _CLASSIC
+    """[machines] index into `calendars`."""
+
+    # The rest describes the shop, and does not affect a search.
+    unit: str | None = None
+    start: dt.datetime | None = None
+    """The date of time 0."""
+    rounded: bool = False
+    """Whether times had too many decimals, and were rounded to whole ticks."""
+    step_labels: tuple[str | None, ...] = _CLASSIC
+    step_details: Details = field(default_factory=dict)
+    job_details: Details = field(default_factory=dict)
+
     def __post_init__(self) -> None:
-        step = np.arange(self.num_operations) - np.searchsorted(self.job, self.job)
-        object.__setattr__(self, "step", step.astype(np.int32))
-        for array in (self.job, self.machine, self.duration_ticks, self.release_ticks, self.step):
-            array.setflags(write=False)
+        operations, jobs = self.num_operations, self.num_jobs
+        classic = {
+            "step": (np.arange(operations) - np.searchsorted(self.job, self.job)).astype(np.int32),
+            "option_offsets": np.arange(operations + 1, dtype=np.int32),
+            "family_names": self.job_names,
+            "family": self.job,
+            "wait_ticks": np.zeros(operations, np.int64),
+            "unbroken": np.zeros(operations, bool),
+            "due_ticks": np.zeros(jobs, np.int64),
+            "has_due": np.zeros(jobs, bool),
+            "weight": np.ones(jobs, np.int64),
+            "links": np.zeros((0, 2), np.int32),
+            "setups": np.zeros((0, 4), np.int64),
+            "calendar_index": np.zeros(self.num_machines, np.int32),
+            "step_labels": (None,) * operations,
+        }
+        fields = vars(self)
+        fields.update({name: value for name, value in classic.items() if fields.get(name) is None})
+        if self.option_offsets[-1] == operations:
+            fields.update(option_machine=self.machine, option_ticks=self.duration_ticks)
+        for value in fields.values():
+            if isinstance(value, np.ndarray):
+                value.setflags(write=False)
+        if len(self.links) and len(self.job_order) < jobs:
+            members = [repr(self.job_names[job]) for job in graphs.circle(self.links, self.job_order)]
+            raise InputError(f"these jobs form a circle, each coming after the next: {listing(members)}")
 
     @classmethod
     def from_jobs(
         cls,
-        jobs: Iterable[Route] | Mapping[Name, Route],
+        jobs: Iterable[Route] | Mapping[Any, Route],
         *,
-        release: Iterable[Number] | Mapping[Name, Number] | None = None,
+        release: Iterable[When] | Mapping[Any, When] | None = None,
         name: str = "",
+        due: Iterable[When | None] | Mapping[Any, When | None] | None = None,
+        weight: Iterable[Number] | Mapping[Any, Number] | None = None,
+        after: Mapping[Any, Iterable[Name]] | None = None,
+        setups: Mapping[Any, Mapping[Any, Number]] | None = None,
+        closed: Mapping[Any, Iterable[tuple[When, When]]] | None = None,
+        shifts: Mapping[Any, Iterable[tuple[Any, Any, Any]]] | None = None,
+        machines: Iterable[Name] | None = None,
+        unit: str | None = None,
+        start: dt.date | None = None,
+        details: Mapping[Any, Mapping[str, object]] | None = None,
     ) -> Self:
-        """A shop from one route of `(machine, duration)` pairs per job.
+        """A shop from one route per job: a list of `(machine, duration)` pairs and `Step`s.
 
-        Give `jobs` as a mapping to name them; in a list they are numbered from 0. `release` holds each
-        job's earliest start: a list in the jobs' order, or a mapping in which missing jobs start at 0.
+        Give `jobs` as a mapping to name them; in a list they are numbered from 0. `release`, `due`,
+        `weight`, `after` and `details` are mappings by job, or lists in the jobs' order. `setups`, `closed`
+        and `shifts` are mappings by machine. docs/real-shops.md gives the rules.
         """
-        routes = _named_routes(jobs)
-        job_names = tuple(routes)
-        steps = [step for job, route in routes.items() for step in _steps(job, route)]
-        machines, durations, places = zip(*steps, strict=True)
-        machine_names = _machine_order(machines)
-        index = {machine: i for i, machine in enumerate(machine_names)}
-        job = np.cumsum(np.array(places) == 0, dtype=np.int32) - 1
-
-        times = [*durations, *_release_times(release, job_names)]
-        ticks_per_unit = math.lcm(*{time.denominator for time in times})
-        ticks = [int(time * ticks_per_unit) for time in times]
-        count = len(steps)
-        if sum(ticks[:count]) + max(ticks[count:]) > MAX_TICKS or ticks_per_unit > 10**18:
-            labels = [f"job {job_names[j]!r}, step {i}" for j, i in zip(job, places, strict=True)]
-            labels += [f"the release time of job {job!r}" for job in job_names]
-            raise InputError(_too_large(times, labels, ticks_per_unit))
-        return cls(
-            name=str(name),
-            job_names=job_names,
-            machine_names=machine_names,
-            job=job,
-            machine=np.array([index[machine] for machine in machines], np.int32),
-            duration_ticks=np.array(ticks[:count], np.int64),
-            release_ticks=np.array(ticks[count:], np.int64),
-            ticks_per_unit=ticks_per_unit,
-        )
+        per_job = {"release": release, "due": due, "weight": weight, "after": after, "details": details}
+        rules = {**per_job, "setups": setups, "closed": closed, "shifts": shifts}
+        description = Description(Routes(jobs), Clock.checked(unit, start), machines, rules)
+        return cls(name=str(name), **building.instance_fields(description))
 
     @classmethod
     def from_matrices(
@@ -104,16 +162,17 @@ class Instance:
         release: Iterable[Number] | None = None,
         name: str = "",
     ) -> Self:
-        """A shop from two arrays, or lists of lists, with a row per job and a column per step."""
-        machine_rows, duration_rows = _rows(machines, "machines"), _rows(durations, "durations")
-        if len(machine_rows) != len(duration_rows):
-            raise InputError(f"machines has {len(machine_rows)} jobs but durations has {len(duration_rows)}")
-        routes = []
-        for job, (route, times) in enumerate(zip(machine_rows, duration_rows, strict=True)):
-            if len(route) != len(times):
-                raise InputError(f"job {job} has {len(route)} machines but {len(times)} durations")
-            routes.append(zip(route, times, strict=True))
-        return cls.from_jobs(routes, release=release, name=name)
+        """A shop from two arrays, or lists of lists, with a row per job and a column per step.
+
+        The row of a shorter route may be filled up with the machine -1 and the duration -1 or 0.
+        """
+        return cls.from_jobs(routes_of_matrices(machines, durations), release=release, name=name)
+
+    def write(self, path: PathLike) -> None:
+        """Save the whole shop as .json, which `jaxjsp.read` reads. The file appears whole or not at all."""
+        from jaxjsp.formats.shop_json import write_shop
+
+        write_shop(self, path)
 
     @property
     def num_jobs(self) -> int:
@@ -129,24 +188,55 @@ class Instance:
 
     @property
     def total_duration(self) -> Time:
+        """The sum of the steps' durations, each on its fastest machine."""
         return from_ticks(self.duration_ticks.sum(), self.ticks_per_unit)
 
     @property
-    def routes(self) -> dict[Name, list[tuple[Name, Time]]]:
-        """Each job's `(machine, duration)` pairs, as `from_jobs` takes them."""
-        routes: dict[Name, list[tuple[Name, Time]]] = {job: [] for job in self.job_names}
-        for job, machine, ticks in np.stack([self.job, self.machine, self.duration_ticks], 1).tolist():
-            step = self.machine_names[machine], from_ticks(ticks, self.ticks_per_unit)
-            routes[self.job_names[job]].append(step)
+    def routes(self) -> dict[Name, list[Any]]:
+        """Each job's steps as `from_jobs` takes them: `(machine, duration)`, or a `Step` with more rules."""
+        routes: dict[Name, list[Any]] = {job: [] for job in self.job_names}
+        unit, families = self.ticks_per_unit, self.family.tolist()
+        for operation, (job, options) in enumerate(zip(self.job.tolist(), self.options, strict=True)):
+            name, family = self.job_names[job], self.family_names[families[operation]]
+            step = Step(
+                {self.machine_names[machine]: from_ticks(ticks, unit) for machine, ticks in options},
+                family=None if family == name else family,
+                wait=from_ticks(self.wait_ticks[operation], unit),
+                unbroken=bool(self.unbroken[operation]),
+            )
+            is_pair = len(options) == 1 and step == Step(step.options)
+            routes[name].append(next(iter(step.options.items())) if is_pair else step)
         return routes
 
     @cached_property
+    def features(self) -> tuple[str, ...]:
+        """What this shop has that a classic job shop lacks."""
+        used = {
+            "alternative machines": len(self.option_machine) > self.num_operations,
+            "setups": len(self.setups),
+            "closed times": any(len(calendar.closed) for calendar in self.calendars),
+            "weekly shifts": any(calendar.period for calendar in self.calendars),
+            "unbroken steps": self.unbroken.any() and len(self.calendars) > 1,
+            "waits": self.wait_ticks.any(),
+            "jobs that follow others": len(self.links),
+            "due times": self.has_due.any(),
+            "weights": (self.weight != self.weight_scale).any(),
+        }
+        return tuple(feature for feature, is_used in used.items() if is_used)
+
+    @property
+    def is_classic(self) -> bool:
+        return not self.features
+
+    @cached_property
     def lower_bound_ticks(self) -> int:
-        return bounds.lower_bound(self.job, self.machine, self.duration_ticks, self.release_ticks)
+        if self.is_classic:
+            return bounds.lower_bound(self.job, self.machine, self.duration_ticks, self.release_ticks)
+        return Relaxation.of_shop(self).makespan
 
     @property
     def lower_bound(self) -> Time:
-        """No schedule is shorter: the longest job, or the preemptive one-machine bound."""
+        """No schedule is shorter: the longest job, or the work that some machines cannot avoid."""
         return from_ticks(self.lower_bound_ticks, self.ticks_per_unit)
 
     @property
@@ -155,12 +245,109 @@ class Instance:
         entry = catalogue.find(self._fingerprint)
         return entry.best_known if entry else None
 
+    def label_of(self, operation: int) -> str:
+        """What the user calls the step, or else its place in the route."""
+        label = self.step_labels[operation]
+        return str(self.step[operation]) if label is None else label
+
+    def date_of(self, time: Time) -> dt.datetime:
+        """The date of a time in the shop's unit, to the second."""
+        return Clock(self.unit, self.start).date(time)
+
+    def time_of(self, date: dt.date) -> Exact:
+        """The time of a date, in the shop's unit."""
+        return Clock(self.unit, self.start).instant(date, "the time")
+
+    @cached_property
+    def first_operation(self) -> NDArray[np.int32]:
+        """[jobs]"""
+        return np.flatnonzero(self.step == 0).astype(np.int32)
+
+    @cached_property
+    def last_operation(self) -> NDArray[np.int32]:
+        """[jobs]"""
+        return np.append(self.first_operation[1:], self.num_operations).astype(np.int32) - 1
+
+    @cached_property
+    def job_order(self) -> list[int]:
+        """The jobs, each after those that it follows."""
+        return graphs.topological_order(self.num_jobs, self.links)
+
+    @cached_property
+    def precedences(self) -> NDArray[np.intp]:
+        """[precedences, 2] an operation, and the next of its route or the first of a job that follows."""
+        later = np.flatnonzero(self.step > 0)
+        linked = self.last_operation[self.links[:, 0]], self.first_operation[self.links[:, 1]]
+        return np.concatenate([np.stack([later - 1, later], 1), np.stack(linked, 1)])
+
+    @property
+    def option_operation(self) -> NDArray[np.intp]:
+        """[options] the operation that each option belongs to."""
+        return np.repeat(np.arange(self.num_operations), np.diff(self.option_offsets))
+
+    @property
+    def options(self) -> list[list[tuple[int, int]]]:
+        """Each operation's (machine, ticks) pairs."""
+        pairs = list(zip(self.option_machine.tolist(), self.option_ticks.tolist(), strict=True))
+        offsets = self.option_offsets.tolist()
+        return [pairs[offsets[i] : offsets[i + 1]] for i in range(self.num_operations)]
+
+    def durations_on(self, machine: ArrayLike) -> NDArray[np.int64]:
+        """[operations] each step's ticks on the given machine, or `NONE` where it cannot run there."""
+        operation = self.option_operation
+        chosen = self.option_machine == np.asarray(machine)[operation]
+        ticks = np.full(self.num_operations, NONE, np.int64)
+        ticks[operation[chosen]] = self.option_ticks[chosen]
+        return ticks
+
+    def setup_ticks(self, machine: ArrayLike, before: ArrayLike, after: ArrayLike) -> NDArray[np.int64]:
+        """The setups on machines between families. `before` is `NONE` for a machine's first step."""
+
+        def key(machine: ArrayLike, before: ArrayLike, after: ArrayLike) -> NDArray[np.int64]:
+            size = len(self.family_names) + 1
+            return (np.asarray(machine, np.int64) * size + np.asarray(before) + 1) * size + np.asarray(after)
+
+        known, wanted = np.append(key(*self.setups[:, :3].T), 2**63 - 1), key(machine, before, after)
+        row = np.searchsorted(known, wanted)
+        return np.where(known[row] == wanted, np.append(self.setups[:, 3], 0)[row], 0)
+
+    def in_ticks(self, ticks_per_unit: int) -> Self:
+        """The same shop in finer ticks, of which a whole number make one of its own."""
+        factor, remainder = divmod(ticks_per_unit, self.ticks_per_unit)
+        if factor < 1 or remainder:
+            raise InputError(f"ticks_per_unit must be a multiple of {self.ticks_per_unit}")
+        if factor == 1:
+            return self
+        if max(self.longest_time, int(np.abs(self.due_ticks).max())) * factor > MAX_SCHEDULE_TICKS // 4:
+            raise InputError(TOO_FINE)
+        return replace(
+            self,
+            **{name: getattr(self, name) * factor for name in _TIMES},
+            ticks_per_unit=ticks_per_unit,
+            setups=self.setups * [1, 1, 1, factor],
+            calendars=tuple(calendar.scaled(factor) for calendar in self.calendars),
+        )
+
+    @property
+    def longest_time(self) -> int:
+        """The ticks of the longest duration, wait, setup or week, or of the latest release; at least 1."""
+        periods = np.array([calendar.period for calendar in self.calendars])
+        times = self.option_ticks, self.wait_ticks, self.setups[:, 3], periods, self.release_ticks
+        return max(int(array.max(initial=1)) for array in times)
+
     @cached_property
     def _fingerprint(self) -> str:
-        """A digest of the routes and times. It ignores names, and so how machines are numbered."""
+        """A digest of the routes and rules. It ignores names, and how a classic shop numbers its machines."""
         _, first_use, machine = np.unique(self.machine, return_index=True, return_inverse=True)
         parts = [self.ticks_per_unit], self.job, first_use[machine], self.duration_ticks, self.release_ticks
-        return hashlib.sha256(np.concatenate(parts).astype("<i8").tobytes()).hexdigest()[:24]
+        classic = hashlib.sha256(np.concatenate(parts).astype("<i8").tobytes()).hexdigest()[:24]
+        if self.is_classic:
+            return classic
+        calendars = [part for one in self.calendars for part in (one.period, one.shifts, one.closed)]
+        steps = self.option_offsets, self.option_machine, self.option_ticks, self.wait_ticks, self.unbroken
+        jobs = self.due_ticks, self.has_due, self.weight, self.weight_scale, self.links
+        families = self.family if len(self.setups) else []
+        return digest(classic, *steps, *jobs, families, self.setups, self.calendar_index, *calendars)
 
     def __eq__(self, other: object) -> bool:
         return (
@@ -178,6 +365,14 @@ class Instance:
         return f"<Instance {self.name!r}: {counts}>" if self.name else f"<Instance: {counts}>"
 
 
+def digest(text: str, *arrays: ArrayLike) -> str:
+    """A fingerprint of a text and of arrays of whole numbers."""
+    hashed = hashlib.sha256(text.encode())
+    for array in arrays:
+        hashed.update(np.append(np.size(array), array).astype("<i8").tobytes())
+    return hashed.hexdigest()[:24]
+
+
 def checked_shop(value: object) -> Instance:
     if not isinstance(value, Instance):
         raise InputError(
@@ -190,114 +385,3 @@ def checked_shops(values: object) -> list[Instance]:
     """One shop or several, as a list."""
     several = [values] if isinstance(values, Instance) else settings.several("the shops", values)
     return [checked_shop(one) for one in several]
-
-
-def printable(name: object) -> str:
-    """A name for a terminal or a chart: control characters are spelt out."""
-    return re.sub(
-        r"[\0-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", lambda match: ascii(match[0])[1:-1], str(name)
-    )
-
-
-def _name(value: object, what: str) -> Name:
-    if type(value) is int:
-        return value
-    if isinstance(value, str) and not _NOT_TEXT.search(value):
-        return str(value)
-    if isinstance(value, Integral) and not isinstance(value, bool):
-        return int(value)
-    if isinstance(value, float | np.floating) and value.is_integer():  # a column of a float matrix
-        return int(value)
-    raise InputError(f"{what} must be named by text or a whole number, not {value!r}")
-
-
-def _is_list(value: object) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | set)
-
-
-def _rows(matrix: Iterable[Iterable], what: str) -> list[list]:
-    if hasattr(matrix, "__array__"):  # a DataFrame would iterate over its column names
-        matrix = np.atleast_1d(np.asarray(matrix))
-    if not _is_list(matrix) or not all(map(_is_list, rows := list(matrix))):
-        raise InputError(f"{what} must be a matrix with a row for each job")
-    return [list(row) for row in rows]
-
-
-def _named_routes(jobs: Iterable[Route] | Mapping[Name, Route]) -> dict[Name, Route]:
-    if not isinstance(jobs, Mapping) and not _is_list(jobs):
-        raise InputError(f"jobs must be a list of routes, or a mapping of names to routes, not {jobs!r}")
-    pairs = jobs.items() if isinstance(jobs, Mapping) else enumerate(jobs)
-    routes = {_name(job, "a job"): route for job, route in pairs}
-    if not routes:
-        raise InputError("the shop is empty: it has no jobs")
-    _refuse_lookalikes(routes, "jobs")
-    return routes
-
-
-def _steps(job: Name, route: Route) -> Iterator[tuple[Name, int | Fraction, int]]:
-    """The machine, exact duration and place of each step."""
-    if not _is_list(route):
-        raise InputError(f"job {job!r}: a route is a list of (machine, duration) pairs, not {route!r}")
-    place = -1
-    for place, pair in enumerate(route):
-        try:
-            values = tuple(pair) if type(pair) is tuple or _is_list(pair) else ()
-            if len(values) != 2:
-                raise InputError(f"expected (machine, duration), not {pair!r}")
-            yield _name(values[0], "the machine"), _time(values[1], "the duration"), place
-        except InputError as error:
-            raise InputError(f"job {job!r}, step {place}: {error}") from None
-    if place < 0:
-        raise InputError(f"job {job!r} has no steps")
-
-
-def _time(value: object, what: str) -> int | Fraction:
-    time = exact(value, what)
-    if time < 0:
-        raise InputError(f"{what} is negative: {value}")
-    return time
-
-
-def _machine_order(machines: Iterable[Name]) -> tuple[Name, ...]:
-    """Numbered machines in rising order, named ones in the order of first use."""
-    names = list(dict.fromkeys(machines))
-    _refuse_lookalikes(names, "machines")
-    return tuple(sorted(names) if all(isinstance(name, int) for name in names) else names)
-
-
-def _refuse_lookalikes(names: Iterable[Name], what: str) -> None:
-    """1 and "1" could not be told apart in a schedule file."""
-    for a, b in pairwise(sorted(names, key=str)):
-        if str(a) == str(b):
-            raise InputError(f"the {what} {a!r} and {b!r} look the same: give both as text or as numbers")
-
-
-def _release_times(
-    release: Iterable[Number] | Mapping[Name, Number] | None, jobs: tuple[Name, ...]
-) -> list[int | Fraction]:
-    if release is None:
-        return [0] * len(jobs)
-    if isinstance(release, Mapping):
-        if unknown := release.keys() - set(jobs):
-            raise InputError(f"release names a job that the shop does not have: {min(unknown, key=str)!r}")
-        release = [release.get(job, 0) for job in jobs]
-    if not _is_list(release) or len(release := list(release)) != len(jobs):
-        raise InputError(f"release must hold one time for each of the {len(jobs)} jobs")
-    return [_time(time, f"job {job!r}: the release time") for job, time in zip(jobs, release, strict=True)]
-
-
-def _too_large(times: list[int | Fraction], labels: list[str], ticks_per_unit: int) -> str:
-    def show(index: int) -> str:
-        return f"{Decimal(times[index].numerator) / times[index].denominator:g} ({labels[index]})"
-
-    rule = f"the durations and the latest release time must add up to at most {MAX_TICKS:,}"
-    largest = show(max(range(len(times)), key=times.__getitem__))
-    if ticks_per_unit == 1:
-        return (
-            f"times are too large for 32-bit kernels: {rule}. The largest is {largest}. Use a coarser unit."
-        )
-    finest = show(max(range(len(times)), key=lambda index: times[index].denominator))
-    return (
-        f"times have too many decimals, or are too large, for 32-bit kernels: {rule} times their finest "
-        f"decimal step. The finest is {finest} and the largest {largest}. Round to fewer decimals."
-    )

@@ -2,56 +2,58 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from jaxjsp.shop import checker
-from jaxjsp.shop.instance import Instance, Name
+from jaxjsp.shop import checker, open_time
+from jaxjsp.shop.instance import Instance
+from jaxjsp.shop.names import NONE, Name, printable
 from jaxjsp.shop.schedule import Schedule
-from jaxjsp.shop.times import MAX_SCHEDULE_TICKS, MAX_TICKS, exact, from_ticks
+from jaxjsp.shop.times import MAX_SCHEDULE_TICKS, MAX_TICKS, TOO_FINE, as_ticks, from_ticks
 from jaxjsp.support.errors import InputError, InvalidSchedule
-
-_ROUNDING = 10**13  # a time within one part in this many of a tick is that tick, printed as a float
 
 
 class Record(NamedTuple):
-    """The machine and the end follow from the shop, so they may be left out."""
+    """The end follows from the shop and may be left out. So may the machine of a step that has only one."""
 
     job: Name
     step: int
     machine: Name | None
     start: int | float
     end: int | float | None
+    label: str | None = None
 
     def __str__(self) -> str:
         machine = "" if self.machine is None else f" on machine {self.machine!r}"
         times = f"from {self.start}" if self.end is None else f"{self.start} to {self.end}"
-        return f"job {self.job!r} step {self.step}{machine} ({times})"
+        step = self.step if self.label is None else printable(self.label)
+        return f"job {self.job!r} step {step}{machine} ({times})"
 
 
 def schedule_from_records(instance: Instance, records: Sequence[Record]) -> Schedule:
     placed, violations = _match(instance, records)
-    starts = {operation: _ticks(instance, record.start) for operation, record in placed.items()}
-    scale = math.lcm(*{start.denominator for start in starts.values()})
-    if any(
-        not -MAX_SCHEDULE_TICKS < time * scale < MAX_SCHEDULE_TICKS for time in (MAX_TICKS, *starts.values())
-    ):
-        raise InputError("the start times are too large, or have too many decimals, to be checked exactly")
-    start = np.zeros(instance.num_operations, np.int64)
-    start[list(starts)] = [int(time * scale) for time in starts.values()]
-    present = np.isin(np.arange(instance.num_operations), list(placed))
+    starts = [as_ticks(record.start, instance.ticks_per_unit) for record in placed.values()]
+    scale = math.lcm(*{start.denominator for start in starts})
+    if any(abs(time * scale) >= MAX_SCHEDULE_TICKS for time in (MAX_TICKS, *starts)):
+        raise InputError(TOO_FINE)
+    shop = instance.in_ticks(instance.ticks_per_unit * scale)
+    start = np.zeros(shop.num_operations, np.int64)
+    start[list(placed)] = [int(time * scale) for time in starts]
+    present = np.isin(np.arange(shop.num_operations), list(placed))
 
-    violations += _false_claims(instance, placed, starts)
-    violations += [
-        f"{checker.label(instance, operation)} is missing" for operation in np.flatnonzero(~present).tolist()
-    ]
+    machine, wrong_machines = _machines(shop, placed)
+    judged = present & (machine != NONE)
+    machine = np.where(judged, machine, shop.machine)
+    violations += wrong_machines
+    violations += _wrong_ends(shop, {one: placed[one] for one in placed if judged[one]}, machine, start)
+    violations += [f"{checker.label(shop, one)} is missing" for one in np.flatnonzero(~present).tolist()]
     if violations:
         raise InvalidSchedule(
-            violations + checker.violations(instance, start, instance.ticks_per_unit * scale, present)
+            violations + checker.violations(shop, start, shop.ticks_per_unit, judged, machine)
         )
-    return Schedule(instance, start, instance.ticks_per_unit * scale)
+    return Schedule(instance, start, shop.ticks_per_unit, machine)
 
 
 def _match(instance: Instance, records: Sequence[Record]) -> tuple[dict[int, Record], list[str]]:
@@ -72,20 +74,31 @@ def _match(instance: Instance, records: Sequence[Record]) -> tuple[dict[int, Rec
     return placed, violations
 
 
-def _false_claims(
-    instance: Instance, placed: dict[int, Record], starts: dict[int, int | Fraction]
-) -> Iterator[str]:
-    machines, durations = instance.machine.tolist(), instance.duration_ticks.tolist()
+def _machines(shop: Instance, placed: dict[int, Record]) -> tuple[NDArray[np.int32], list[str]]:
+    """Each operation's machine, or `NONE` where the record leaves it open, and the violations."""
+    machine, violations = np.full(shop.num_operations, NONE, np.int32), []
+    options = shop.options
     for operation, record in placed.items():
-        machine, duration = instance.machine_names[machines[operation]], durations[operation]
-        if record.machine is not None and record.machine != machine:
-            yield f"{record} belongs on machine {machine!r}"
-        if record.end is not None and _ticks(instance, record.end) != starts[operation] + duration:
-            yield f"{record} must have the duration {from_ticks(duration, instance.ticks_per_unit)}"
+        allowed = {shop.machine_names[index]: index for index, _ in options[operation]}
+        if record.machine in allowed:
+            machine[operation] = allowed[record.machine]
+            continue
+        if len(allowed) == 1:
+            machine[operation] = shop.machine[operation]
+        if record.machine is not None:
+            violations.append(f"{record} {checker.where_it_belongs(shop, operation)}")
+        elif len(allowed) > 1:
+            violations.append(f"{record} names no machine, and {checker.where_it_belongs(shop, operation)}")
+    return machine, violations
 
 
-def _ticks(instance: Instance, time: int | float) -> int | Fraction:
-    ticks = exact(time, "a time") * instance.ticks_per_unit
-    if isinstance(ticks, Fraction) and abs(ticks - round(ticks)) * _ROUNDING <= abs(ticks):
-        return round(ticks)
-    return ticks
+def _wrong_ends(
+    shop: Instance, placed: dict[int, Record], machine: NDArray[np.int32], start: NDArray[np.int64]
+) -> Iterator[str]:
+    duration = shop.durations_on(machine)
+    end = open_time.ends(shop, machine, start, duration).tolist()
+    for one, record in placed.items():
+        if record.end is not None and as_ticks(record.end, shop.ticks_per_unit) != end[one]:
+            rule = f"{record} must have the duration {from_ticks(duration[one], shop.ticks_per_unit)}"
+            pauses = end[one] - start[one] > duration[one]
+            yield f"{rule} in open time, and so end at {checker.moment(shop, end[one])}" if pauses else rule

@@ -14,21 +14,33 @@ Time = int | float
 Number = int | float | Decimal | Fraction
 """A time as a user may give it."""
 
+Exact = int | Fraction
+
 MAX_TICKS = 2**30 - 1
-"""The longest a shop may take with no two steps at once. Kernels add two such times in an int32."""
+"""The latest time in a search. Kernels add two such times in an int32."""
 
 MAX_SCHEDULE_TICKS = 2**61
 """The latest start in a schedule from elsewhere. The checker adds a duration to it in an int64."""
 
+TOO_FINE = "the start times are too large, or have too many decimals, to be checked exactly"
+
 _MAX_EXPONENT = 400  # past any float; an exact 1e999999999 would fill the memory
+_SIMPLE_DENOMINATOR = 100_000  # enough for the seconds of a day
+_FLOAT_PRECISION = 10**13  # a float, or its printed form, is right to one part in this many
 
 
-def exact(value: object, what: str) -> int | Fraction:
+def scalar(value: object) -> object:
+    """The number inside a NumPy or JAX array without axes. Anything else stays as it is."""
+    return np.asarray(value)[()] if getattr(value, "shape", None) == () else value
+
+
+def exact(value: object, what: str) -> Exact:
     """The number that the user meant by `value`. `what` names it in an error."""
     if type(value) is int:
         return value
     if isinstance(value, Fraction):
         return value
+    value = scalar(value)
     if isinstance(value, Integral) and not isinstance(value, bool):
         return int(value)
     if isinstance(value, float):
@@ -44,6 +56,29 @@ def exact(value: object, what: str) -> int | Fraction:
     return Fraction(value)
 
 
-def from_ticks(ticks: int, ticks_per_unit: int) -> Time:
+def not_negative(value: object, what: str) -> Exact:
+    number = exact(value, what)
+    if number < 0:
+        raise InputError(f"{what} is negative: {value}")
+    return number
+
+
+def simplified(number: Exact) -> Exact:
+    """The fraction that a float with endless decimals stands for, such as 1/3, or else `number` itself."""
+    if number.denominator <= _SIMPLE_DENOMINATOR:
+        return number
+    simple = Fraction(number).limit_denominator(_SIMPLE_DENOMINATOR)
+    return simple if abs(simple - number) * _FLOAT_PRECISION <= abs(number) else number
+
+
+def as_ticks(time: object, ticks_per_unit: int, what: str = "a time") -> Exact:
+    """A time from a plan in ticks, free of the error that printing it as a float brought."""
+    ticks = exact(time, what) * ticks_per_unit
+    if ticks.denominator == 1 or abs(ticks - round(ticks)) * _FLOAT_PRECISION <= abs(ticks):
+        return round(ticks)
+    return simplified(ticks)
+
+
+def from_ticks(ticks: int | np.integer, ticks_per_unit: int) -> Time:
     """`ticks` in the user's unit."""
     return int(ticks) if ticks_per_unit == 1 else int(ticks) / ticks_per_unit

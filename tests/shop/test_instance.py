@@ -38,7 +38,7 @@ def test_decimals_are_scaled_exactly():
         ([[("a\0", 2)]], None, "the machine must be named"),
         ([[(1, 1), ("1", 1)]], None, "look the same"),
         ([[(0, 2**30)]], None, "too large.*job 0, step 0"),
-        ([[(0, 1e-9), (0, 5)]], None, "fewer decimals"),
+        ([[(0, 1e-30), (0, 5e-30)]], None, "fewer decimals"),
         ([[(0, 1)]], [1, 2], "one time for each"),
         ([[(0, 1)]], {"B": 1}, "does not have: 'B'"),
         ([[(0, 1)]], [-1], "release time is negative"),

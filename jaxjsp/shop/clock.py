@@ -1,0 +1,140 @@
+"""Wall-clock time: units, dates and weekly shifts as numbers that count from a shop's time 0."""
+
+import datetime as dt
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Self
+
+import numpy as np
+
+from jaxjsp.shop.names import is_list, unpacked
+from jaxjsp.shop.times import Exact, exact, scalar, simplified
+from jaxjsp.support import settings
+from jaxjsp.support.errors import InputError
+
+_DAY = 86_400
+_WEEK = 7 * _DAY
+SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": _DAY, "weeks": _WEEK}
+"""The length of each unit."""
+
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_MICROSECOND = dt.timedelta(microseconds=1)
+
+
+@dataclass(frozen=True)
+class Clock:
+    unit: str | None
+    start: dt.datetime | None
+
+    @classmethod
+    def checked(cls, unit: object, start: object) -> Self:
+        if unit is not None and not (isinstance(unit, str) and unit in SECONDS):
+            raise InputError(f"unit must be one of {', '.join(SECONDS)}; not {unit!r}")
+        if start is None:
+            return cls(unit, None)
+        if (moment := _moment(start, "start")) is None:
+            raise InputError(f"start must be a date or a datetime, not {start!r}")
+        if unit is None:
+            raise InputError("start needs unit, which says how long a time of 1 is")
+        return cls(unit, moment.replace(microsecond=0))
+
+    def instant(self, value: object, what: str, end_of_day: bool = False) -> Exact:
+        """A number, a datetime or a date as a time. A date means the day's beginning, or its end."""
+        if type(value) is int or (moment := _moment(value, what)) is None:
+            return exact(value, what)
+        if self.start is None:
+            raise InputError(f"{what} is a date, so the shop needs start and unit")
+        seconds = Fraction((moment - self.start) // _MICROSECOND, 10**6)
+        return (seconds + (_DAY if end_of_day and _is_day(value) else 0)) / self._seconds("a date")
+
+    def date(self, time: float | Fraction) -> dt.datetime:
+        """The date of a time, to the second."""
+        if self.start is None:
+            raise InputError("the shop has no dates: give it start and unit")
+        try:
+            return self.start + dt.timedelta(seconds=round(time * self._seconds("a date")))
+        except OverflowError:
+            raise InputError(f"the time {time} lies outside the years 1 to 9999") from None
+
+    @property
+    def week(self) -> Exact:
+        return Fraction(_WEEK, self._seconds("a weekly shift"))
+
+    def shifts(self, rows: Any) -> Iterator[tuple[Exact, Exact]]:
+        """The open intervals in the first week from time 0, for rows of `(days, from, to)`."""
+        if not is_list(rows):
+            raise InputError(f"expected a list of (days, from, to), not {rows!r}")
+        unit = self._seconds("a weekly shift")
+        time_0 = 0 if self.start is None else self.start.weekday() * _DAY + _time_of_day(self.start.time())
+        for row in rows:
+            days, opens, closes = unpacked(row, "days", "from", "to")
+            first = _time_of_day(opens)
+            length = (_time_of_day(closes) - first) % _DAY or _DAY
+            for day in _weekdays(days):
+                begin = (day * _DAY + first - time_0) % _WEEK
+                yield Fraction(begin, unit), Fraction(min(begin + length, _WEEK), unit)
+                if begin + length > _WEEK:
+                    yield 0, Fraction(begin + length - _WEEK, unit)
+
+    def _seconds(self, what: str) -> int:
+        if self.unit is None:
+            raise InputError(f"{what} needs unit, which says how long a time of 1 is")
+        return SECONDS[self.unit]
+
+
+def is_date(value: object) -> bool:
+    return isinstance(value, dt.date | np.datetime64)
+
+
+def _is_day(value: object) -> bool:
+    day = value.item() if isinstance(value, np.datetime64) else value
+    return isinstance(day, dt.date) and not isinstance(day, dt.datetime)
+
+
+def _moment(value: object, what: str) -> dt.datetime | None:
+    if not is_date(value):
+        return None
+    date = value.astype("datetime64[us]").item() if isinstance(value, np.datetime64) else value
+    if not isinstance(date, dt.date) or date != date:  # NumPy's and pandas' "not a time"
+        raise InputError(f"{what} is not a date: {value}")
+    if not isinstance(date, dt.datetime):
+        return dt.datetime.combine(date, dt.time())
+    if date.tzinfo is not None:
+        raise InputError(f"{what} has a time zone, but dates are the shop's wall-clock time: {value}")
+    return dt.datetime.combine(date.date(), date.time())
+
+
+def _time_of_day(value: object) -> Exact:
+    """Seconds since midnight."""
+    seconds: Exact = -1
+    if isinstance(value, dt.time):
+        seconds = value.hour * 3600 + value.minute * 60 + value.second
+    elif not isinstance(value, str):
+        seconds = simplified(exact(value, "a time of day")) * 3600
+    elif match := re.fullmatch(r"(\d\d?):([0-5]\d)(?::([0-5]\d))?", value.strip()):
+        seconds = int(match[1]) * 3600 + int(match[2]) * 60 + int(match[3] or 0)
+    if not 0 <= seconds <= _DAY:
+        raise InputError(f"a time of day is like '08:30', or a number of hours from 0 to 24; not {value!r}")
+    return seconds
+
+
+def _weekdays(days: Any) -> list[int]:
+    if is_list(days) or isinstance(days, set):
+        return [day for part in days for day in _weekdays(part)]
+    if not isinstance(days, str):
+        return [settings.whole("a weekday", scalar(days), 0, 6)]
+    if "," in days:
+        return _weekdays(days.split(","))
+    first, dash, last = days.partition("-")
+    begin, end = _weekday(first), _weekday(last if dash else first)
+    return [(begin + offset) % 7 for offset in range((end - begin) % 7 + 1)]
+
+
+def _weekday(text: str) -> int:
+    word = text.strip().lower()
+    for day, name in enumerate(_WEEKDAYS):
+        if len(word) > 1 and name.startswith(word):
+            return day
+    raise InputError(f"weekdays are like 'Mon', 'Mon-Fri' or 0 to 6; not {text!r}")
