@@ -6,7 +6,7 @@ from itertools import permutations
 from typing import NamedTuple
 
 from ortools.sat.python import cp_model
-from ortools.sat.python.cp_model import IntVar, LinearExprT
+from ortools.sat.python.cp_model import IntVar, LinearExpr, LinearExprT
 
 from jaxjsp import Instance
 from jaxjsp.shop.calendar import Calendar
@@ -108,7 +108,7 @@ class ExactModel:
     def _choose_machine(self, op: int) -> dict[int, IntVar]:
         model, shop, start, end = self.model, self.shop, self.start[op], self.end[op]
         choices = {}
-        for machine, duration in _options(shop, op):
+        for machine, duration in shop.options[op]:
             chosen = choices[machine] = model.new_bool_var("")
             calendar = shop.calendars[shop.calendar_index[machine]]
             may_close = duration > 0 and (calendar.period > 0 or len(calendar.closed) > 0)
@@ -127,7 +127,7 @@ class ExactModel:
         model.add_exactly_one(choices.values())
         return choices
 
-    def _working_time(self, calendar: Calendar, tick: LinearExprT, chosen: IntVar) -> LinearExprT:
+    def _working_time(self, calendar: Calendar, tick: LinearExpr, chosen: IntVar) -> LinearExpr:
         """The open time before a tick. If `chosen` holds, the machine must be open during that tick."""
         gaps, begin, lost = [], 0, 0
         for closes, opens in calendar.closed.tolist():
@@ -145,7 +145,7 @@ class ExactModel:
         off_each_week = calendar.period - _shift_time(calendar, calendar.period)
         return tick - weeks * off_each_week - off_this_week - closed_time
 
-    def _look_up(self, key: LinearExprT, rows: Iterable[tuple[int, int, int]], chosen: IntVar) -> LinearExprT:
+    def _look_up(self, key: LinearExpr, rows: Iterable[tuple[int, int, int]], chosen: IntVar) -> LinearExpr:
         """The value of the row (begin, end, value) that holds the key. If `chosen` holds, one must."""
         hits, values = [], []
         for begin, end, value in rows:
@@ -154,7 +154,7 @@ class ExactModel:
                 values.append(value)
                 self.model.add_linear_constraint(key, begin, end - 1).only_enforce_if(hits[-1])
         self.model.add_exactly_one([*hits, ~chosen])
-        return cp_model.LinearExpr.weighted_sum(hits, values)
+        return LinearExpr.weighted_sum(hits, values)
 
     def _keep_old_plan(self) -> None:
         problem = self.problem
@@ -224,11 +224,6 @@ class ExactModel:
         return sum(terms)
 
 
-def _options(shop: Instance, op: int) -> list[tuple[int, int]]:
-    span = slice(*shop.option_offsets[op : op + 2])
-    return list(zip(shop.option_machine[span].tolist(), shop.option_ticks[span].tolist(), strict=True))
-
-
 def _shift_time(calendar: Calendar, time: int) -> int:
     """How much of the time before `time` lies in shifts, whether or not the machine is closed then."""
     if not calendar.period:
@@ -256,5 +251,5 @@ def _horizon(problem: Problem) -> int:
 
     reopenings = (int(calendar.closed.max(initial=0)) for calendar in shop.calendars)
     settled = max(problem.now_ticks, int(shop.release_ticks.max()), *reopenings)
-    stays = (max(longest_stay(*option) for option in _options(shop, op)) for op in range(shop.num_operations))
+    stays = (max(longest_stay(*option) for option in options) for options in shop.options)
     return settled + sum(stays) + int(shop.wait_ticks.sum())

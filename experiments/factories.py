@@ -127,7 +127,7 @@ def _shifts(centres: list[Centre]) -> dict[str, Any]:
 
 
 def _closed_times(centres: list[Centre], weeks: int) -> dict[str, Any]:
-    closed = {}
+    closed: dict[str, list[tuple[int, int]]] = {}
     for centre in centres:
         days = [day * DAY for day in range(7 * weeks + 1) if day % 7 < 5]
         opens, closes = ([day + hour * HOUR for day in days] for hour in centre.hours)
@@ -225,9 +225,7 @@ def with_due_times(shop: Instance, factor: float = 1.3) -> Instance:
 
 def options_by_job(shop: Instance) -> dict[Any, list[dict[Any, int]]]:
     """For each step of each job, the duration in ticks on each of its machines."""
-    machines = [shop.machine_names[machine] for machine in shop.option_machine]
-    options = list(zip(machines, shop.option_ticks.tolist(), strict=True))
     routes: dict[Any, list[dict[Any, int]]] = {job: [] for job in shop.job_names}
-    for job, first, last in zip(shop.job, shop.option_offsets, shop.option_offsets[1:], strict=False):
-        routes[shop.job_names[job]].append(dict(options[first:last]))
+    for job, options in zip(shop.job, shop.options, strict=True):
+        routes[shop.job_names[job]].append({shop.machine_names[machine]: ticks for machine, ticks in options})
     return routes

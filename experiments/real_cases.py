@@ -13,6 +13,7 @@ same scheme as `Memetic` on one core, for the same time.
 import csv
 import gzip
 import json
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -41,7 +42,7 @@ class Costs(NamedTuple):
     share: float = 1  # the target, as a share of the C program's cost
 
 
-GENERATED = {
+GENERATED: dict[str, Callable[[], Instance]] = {
     "brandimarte-20x15": partial(factories.brandimarte_shop, 20, 15, 0),
     "dauzere-20x10": partial(factories.dauzere_shop, 20, 10, 0),
     "behnke-50x40": partial(factories.behnke_shop, 50, 40, 0),

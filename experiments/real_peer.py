@@ -32,7 +32,7 @@ def build(shop: dict[str, Any]) -> Any:
     closed = shop.get("closed", {})
     machines = {name: model.add_machine([tuple(span) for span in closed.get(name, [])]) for name in names}
     visits = defaultdict(list)
-    routes = {}
+    routes: dict[str, list[tuple[Any, int]]] = {}
     for name, steps in shop["jobs"].items():
         due = shop.get("due", {}).get(name)
         job = model.add_job(
