@@ -20,11 +20,12 @@ MAGIC = b"\x93NUMPY"
 def read(data: bytes, name: str) -> list[Reading]:
     shops = _array(data)
     durations, machines = shops[:, 0], shops[:, 1]
+    most = _most_machines(machines)
     if not _all_visited(machines) and _all_visited(durations):
         durations, machines = machines, durations
-    elif not 0 <= machines.min() <= machines.max() <= machines.shape[-1]:
+    elif not -1 <= machines.min() <= machines.max() <= most:
         raise InputError(
-            f"expected durations and then machines numbered up to {machines.shape[-1]}, but the second "
+            f"expected durations and then machines numbered up to {most}, but the second "
             f"matrix holds {machines.min()} to {machines.max()}. Load it and use Instance.from_matrices"
         )
     readings = []
@@ -34,6 +35,12 @@ def read(data: bytes, name: str) -> list[Reading]:
             shop = Instance.from_matrices(machines=machines[i], durations=durations[i], name=title)
         readings.append(Reading(shop, "NumPy array of durations and machines"))
     return readings
+
+
+def _most_machines(machines: NDArray[np.number]) -> int:
+    """Where rows are padded, even the longest route may miss some machines, but each machine is used."""
+    steps = machines.shape[-1]
+    return max(steps, len(np.unique(machines)) - 1) if machines.min() == -1 else steps
 
 
 def _all_visited(machines: NDArray[np.number]) -> bool:

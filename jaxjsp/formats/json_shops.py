@@ -1,18 +1,32 @@
-"""Shops in JSON: JobShopLib's matrices, ScheduleOpt's records, plain routes, and collections of those."""
+"""Shops in JSON: which layout a document has, matrices, operations with precedences, and collections."""
 
-from collections.abc import Iterator
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
 
-from jaxjsp.formats import headers, limits
+from jaxjsp.formats import limits, precedences, shop_json
+from jaxjsp.formats.json_keys import Keys, as_list, take
+from jaxjsp.formats.json_routes import DURATION, STEP_KEYS, STEPS, Routes
 from jaxjsp.formats.options import Options, Reading
-from jaxjsp.formats.tables import columns, operation_rows
+from jaxjsp.formats.tables import sources
 from jaxjsp.formats.tables.sheet import Sheet
 from jaxjsp.shop.instance import Instance
+from jaxjsp.shop.matrices import routes_of_matrices
+from jaxjsp.shop.names import Name, checked_name, unpacked
 from jaxjsp.support.errors import InputError, listing, located
 
-_MATRICES = ("machines_matrix", "duration_matrix")
-_RELEASE = "release_dates_matrix"
+_MACHINES = ("machines_matrix", "job_task_machine", "machines", "machine", "mc")
+_DURATIONS = (
+    "duration_matrix",
+    "job_task_duration",
+    "durations",
+    "processing_times",
+    "times",
+    "d",
+    *DURATION,
+)
+_RELEASE, _DUE = "release_dates_matrix", "due_dates_matrix"
 _LISTS = ("data", "operations", "jobs")
-_DESCRIPTIVE = {"name", "instance", "metadata", "family", "family_long", "year", "jobs", "machines"}
 
 
 def read(document: object, options: Options, name: str) -> list[Reading]:
@@ -20,120 +34,209 @@ def read(document: object, options: Options, name: str) -> list[Reading]:
     operations = 0
     for key, shop in _shops(document, name):
         with located(f"shop {key!r}" if shop is not document and key != name else ""):
-            readings.append(_read_shop(shop, options, key))
+            readings.append(_read_shop(shop, options, key, "JSON"))
         limits.check_operations(operations := operations + readings[-1].instance.num_operations)
     return readings
+
+
+def read_minizinc(arrays: dict[str, Any], options: Options, name: str) -> list[Reading]:
+    if not (arrays.keys() & _MACHINES and arrays.keys() & _DURATIONS) and "jobs" not in arrays:
+        raise InputError(
+            "expected MiniZinc data with arrays such as 'job_task_machine' and 'job_task_duration', "
+            f"but its arrays are {listing([*map(repr, arrays)]) or 'none'}"
+        )
+    return [_read_shop(arrays, options, name, "MiniZinc data")]
 
 
 def _shops(document: object, name: str) -> list[tuple[str, dict]]:
     if isinstance(document, dict) and _is_shop(document):
         return [(name, document)]
-    if isinstance(document, dict) and document and all(map(_is_shop, document.values())):
+    if isinstance(document, dict) and _are_shops(document.values()):
         return list(document.items())
-    if isinstance(document, list) and document and all(map(_is_shop, document)):
+    if isinstance(document, list) and _are_shops(document):
         return [(f"{name}-{number}", shop) for number, shop in enumerate(document, 1)]
     if isinstance(document, list):
         return [(name, {"data": document})]
+    if (
+        isinstance(document, dict)
+        and document
+        and all(_is_job(one) or _is_route(one) for one in document.values())
+    ):
+        return [(name, {"jobs": document})]
     keys = (
         f", but its keys are {listing([*map(repr, document)]) or 'none'}"
         if isinstance(document, dict)
         else ""
     )
     raise InputError(
-        f"expected JSON with 'machines_matrix' and 'duration_matrix', or a list under 'data'{keys}"
+        "expected JSON with routes under 'jobs', 'machines_matrix' and 'duration_matrix', "
+        f"or a list under 'data'{keys}"
     )
+
+
+def _are_shops(values: Collection[object]) -> bool:
+    return bool(values) and all(_is_shop(value) and not _is_job(value) for value in values)
 
 
 def _is_shop(value: object) -> bool:
     if not isinstance(value, dict):
         return False
-    return any(
-        key.lower() in _MATRICES or (key.lower() in _LISTS and isinstance(value[key], list)) for key in value
+    shop = {key.lower(): item for key, item in value.items()}
+    if shop.get("format") == shop_json.FORMAT or isinstance(shop.get("jobs"), dict):
+        return True
+    return _has_matrices(shop) or any(isinstance(shop.get(key), list) for key in _LISTS)
+
+
+def _has_matrices(shop: dict[str, Any]) -> bool:
+    both = all(any(_is_matrix(shop.get(key)) for key in keys) for keys in (_MACHINES, _DURATIONS))
+    return both or _MACHINES[0] in shop or _DURATIONS[0] in shop
+
+
+def _is_matrix(value: object) -> bool:
+    return isinstance(value, list) and bool(value) and all(isinstance(row, list) for row in value)
+
+
+def _is_route(value: object) -> bool:
+    return isinstance(value, list) and all(isinstance(step, list | dict) for step in value)
+
+
+def _is_job(value: object) -> bool:
+    """Whether an object lists a job's steps. A shop's records would also say which job they belong to."""
+    if not isinstance(value, dict) or not (routes := [value[key] for key in value if key.lower() in STEPS]):
+        return False
+    return _is_route(routes[0]) and all(
+        {key.lower() for key in step} <= STEP_KEYS
+        if isinstance(step, dict)
+        else not any(isinstance(part, list) for part in step)
+        for step in routes[0][:1]
     )
 
 
-def _read_shop(document: dict, options: Options, name: str) -> Reading:
-    shop = {key.lower(): value for key, value in document.items()}
+def _read_shop(document: dict, options: Options, name: str, language: str) -> Reading:
+    keys = Keys(options)
+    shop = keys.fields(document, "a shop")
     name = next((shop[key] for key in ("name", "instance") if isinstance(shop.get(key), str)), name)
-    if shop.keys() & _MATRICES:
-        notes = [*_review_keys(shop, {*_MATRICES, _RELEASE}, options)]
-        return _read_matrices(shop, options, name).noting(*notes)
-    key = next(key for key in _LISTS if isinstance(shop.get(key), list))
-    notes = [*_review_keys(shop, {key}, options)]
-    reading = _read_list(shop[key], options, name)
+    if shop.get("format") == shop_json.FORMAT:
+        shop_json.check_version(shop.pop("format_version", None))
+        rounded = shop.pop("rounded", None) is True
+        instance = Routes(keys).read(shop.pop("jobs", None), shop, name, own_file=True)
+        reading = Reading(replace(instance, rounded=True) if rounded else instance, "JSON, a shop of jaxjsp")
+    elif _has_matrices(shop):
+        layout = "JobShopLib's matrices" if _MACHINES[0] in shop else "machines and durations by job and step"
+        reading = Reading(_read_matrices(shop, keys, name), f"{language}, {layout}")
+    elif isinstance(shop.get("precedences"), list) and isinstance(shop.get("operations"), list):
+        reading = Reading(_read_graph(shop, keys, name), f"{language}, operations and their precedences")
+    else:
+        reading = _read_list(shop, keys, options, name, language)
+    keys.done(shop)
+    return reading.noting(*keys.review())
+
+
+def _read_list(shop: dict[str, Any], keys: Keys, options: Options, name: str, language: str) -> Reading:
+    key = next((key for key in _LISTS if isinstance(shop.get(key), list)), "jobs")
+    if not (items := shop.pop(key, None)):
+        raise InputError("the shop is empty: it has no operations")
+    if (
+        isinstance(items, list)
+        and all(isinstance(item, dict) for item in items)
+        and not _lists_steps(items[0])
+    ):
+        limits.check_operations(len(items))
+        reading = sources.read_sheets([Sheet.from_records(items, "JSON")], options, name)[0]
+    else:
+        reading = Reading(Routes(keys).read(items, shop, name), f"{language}, a route for each job")
     jobs, machines = reading.instance.num_jobs, reading.instance.num_machines
     if isinstance(shop.get("jobs"), int) and shop["jobs"] != jobs:
         raise InputError(f"'jobs' is {shop['jobs']}, but {key!r} holds {jobs}")
     if isinstance(shop.get("machines"), int) and shop["machines"] < machines:
         raise InputError(f"'machines' is {shop['machines']}, but {key!r} uses {machines}")
-    return reading.noting(*notes)
+    return reading
 
 
-def _read_list(items: list, options: Options, name: str) -> Reading:
-    if not items:
-        raise InputError("the shop is empty: it has no operations")
-    if all(isinstance(item, dict) for item in items):
-        limits.check_operations(len(items))
-        return operation_rows.read(
-            columns.find_table(Sheet.from_records(items, "JSON"), options), options, name
-        )
-    limits.check_operations(sum(len(route) for route in items if isinstance(route, list)))
-    return Reading(Instance.from_jobs(items, name=name), "JSON, a list of [machine, duration] pairs per job")
+def _lists_steps(item: dict) -> bool:
+    return any(key.lower() in STEPS and isinstance(value, list) for key, value in item.items())
 
 
-def _read_matrices(shop: dict, options: Options, name: str) -> Reading:
-    machines, durations = (_matrix(shop, key) for key in _MATRICES)
-    machines = [
-        [_one_machine(cell, job, step) for step, cell in enumerate(row)] for job, row in enumerate(machines)
+def _read_matrices(shop: dict[str, Any], keys: Keys, name: str) -> Instance:
+    """A list in place of a machine holds machines that all take the step's duration."""
+    machines, durations = (_matrix(shop, spellings) for spellings in (_MACHINES, _DURATIONS))
+    jobs: list[dict[str, Any]] = [
+        {
+            "steps": [
+                {"machines": on, "time": time} if isinstance(on, list) else [on, time] for on, time in route
+            ]
+        }
+        for route in routes_of_matrices(machines, durations)
     ]
-    release = None
-    if _holds_something(shop.get(_RELEASE)) and not _is_ignored(_RELEASE, options):
-        release = [_job_release(row, job) for job, row in enumerate(_matrix(shop, _RELEASE))]
-    instance = Instance.from_matrices(machines=machines, durations=durations, release=release, name=name)
-    return Reading(instance, "JSON, JobShopLib's matrices")
+    for key, rule, find in ((_RELEASE, "release", _job_release), (_DUE, "due", _job_due)):
+        if shop.get(key):
+            if len(rows := _matrix(shop, (key,))) != len(jobs):
+                raise InputError(f"{key!r} has {len(rows)} rows, but there are {len(jobs)} jobs")
+            for number, (job, row) in enumerate(zip(jobs, rows, strict=True)):
+                with located(f"{key!r}, job {number}"):
+                    job[rule] = find(row[: len(job["steps"])] or [None])
+    return Routes(keys).read(jobs, shop, name)
 
 
-def _matrix(shop: dict, key: str) -> list[list]:
-    rows = shop.get(key)
-    if not isinstance(rows, list) or not all(isinstance(row, list) for row in rows):
-        raise InputError(f"{key!r} must be there, and hold a list for each job")
-    limits.check_operations(sum(map(len, rows)))
-    return rows
+def _matrix(shop: dict[str, Any], spellings: tuple[str, ...]) -> list[list]:
+    key = next((key for key in spellings if _is_matrix(shop.get(key))), None)
+    if key is None:
+        raise InputError(f"{spellings[0]!r} must be there, and hold a list for each job")
+    limits.check_operations(sum(map(len, shop[key])))
+    return shop.pop(key)
 
 
-def _one_machine(cell: object, job: int, step: int) -> object:
-    if isinstance(cell, list) and len(cell) > 1:
+def _job_release(row: list) -> object:
+    if any(time not in (None, 0, row[0]) for time in row):
+        raise InputError("a job may have a release time, but single steps may not")
+    return row[0]
+
+
+def _job_due(row: list) -> object:
+    if any(time not in (None, row[-1]) for time in row):
         raise InputError(
-            f"job {job}, step {step} has {len(cell)} machines: alternative machines are not supported"
+            "a job may have a due date, on its last step, but single steps may not. "
+            f"To schedule without them, add --ignore-column {_DUE!r}"
         )
-    return cell[0] if isinstance(cell, list) and cell else cell
+    return row[-1]
 
 
-def _job_release(row: list, job: int) -> int | float:
-    first, *later = [time or 0 for time in row] or [0]
-    if any(time not in (0, first) for time in later):
-        raise InputError(f"{_RELEASE!r}, job {job}: a job may have a release time, but single steps may not")
-    return first
+def _read_graph(shop: dict[str, Any], keys: Keys, name: str) -> Instance:
+    """A record for each machine of each operation, and a record or a pair for each precedence."""
+    limits.check_operations(len(shop["operations"]))
+    options: dict[str, list] = {}
+    job_of: dict[str, Name] = {}
+    for number, record in enumerate(shop.pop("operations"), 1):
+        with located(f"record {number} of 'operations'"):
+            fields = keys.fields(record, "an operation")
+            operation = str(checked_name(take(fields, ("operation", "operation_id", "id")), "the operation"))
+            job = fields.pop("job", None)
+            if job is not None and job_of.setdefault(operation, checked_name(job, "the job")) != job:
+                raise InputError(f"two jobs have an operation {operation}, so a precedence could mean either")
+            fields.pop("option", None)
+            options.setdefault(operation, []).append(fields)
 
+    index = {operation: i for i, operation in enumerate(options)}
+    arcs, owner = [], {index[operation]: job for operation, job in job_of.items()}
+    for number, record in enumerate(as_list(shop.pop("precedences"), "'precedences'"), 1):
+        with located(f"record {number} of 'precedences'"):
+            fields = keys.fields(record, "a precedence") if isinstance(record, dict) else {}
+            pair = [fields.pop(key, None) for key in ("before", "after")] if fields else record
+            before, after = (precedences.index_of(one, index) for one in unpacked(pair, "before", "after"))
+            arcs.append((before, after))
+            if (job := fields.pop("job", None)) is not None:
+                for one in (before, after):
+                    owner.setdefault(one, checked_name(job, "the job"))
+            keys.done(fields)
 
-def _review_keys(shop: dict, used: set[str], options: Options) -> Iterator[str]:
-    others = [key for key in shop if key not in used and _holds_something(shop[key])]
-    others = [key for key in others if not _is_ignored(key, options)]
-    for key in others:
-        is_release = "release" in key and isinstance(shop[key], list | dict)
-        if feature := "release times in this form" if is_release else headers.unsupported(key):
-            raise InputError(
-                f"{feature} (key {key!r}) are not supported. "
-                f"To schedule without them, add --ignore-column {key!r}"
-            )
-    if unused := [key for key in others if key not in _DESCRIPTIVE or isinstance(shop[key], list)]:
-        yield f"keys not used: {listing([*map(repr, unused)])}"
-
-
-def _is_ignored(key: str, options: Options) -> bool:
-    return headers.among(key, options.get("ignore_columns", ()))
-
-
-def _holds_something(value: object) -> bool:
-    """JobShopLib writes a matrix of nulls for a feature that a shop does not use."""
-    return any(map(_holds_something, value)) if isinstance(value, list) else value not in (None, {}, "")
+    labels = list(options)
+    routes, links = precedences.chains(labels, arcs, owner)
+    jobs = [
+        {
+            "id": job,
+            "after": links.get(job),
+            "steps": [{"label": labels[i], "options": options[labels[i]]} for i in route],
+        }
+        for job, route in routes.items()
+    ]
+    return Routes(keys).read(jobs, shop, name)

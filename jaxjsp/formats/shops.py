@@ -8,7 +8,7 @@ from jaxjsp.formats.archives import File
 from jaxjsp.formats.options import Options, Reading, validated
 from jaxjsp.formats.tables import columns, delimited, matrices, sources
 from jaxjsp.formats.tables.sheet import Row, Sheet
-from jaxjsp.formats.text import layouts, lines
+from jaxjsp.formats.text import layouts, lines, minizinc
 from jaxjsp.shop import catalogue
 from jaxjsp.shop.instance import Instance
 from jaxjsp.support.atomic import PathLike
@@ -89,6 +89,8 @@ def _read_text(text: str, file: File, options: Options) -> list[Reading]:
     layout = options.get("format")
     if layout == "json" or (not layout and json_text.fits(text)):
         return json_shops.read(json_text.parse(text), options, file.stem)
+    if not layout and minizinc.fits(text):
+        return json_shops.read_minizinc(minizinc.parse(text), options, file.stem)
     if layout in (None, "table"):
         top = delimited.preview(text, lambda sheet: len(columns.find_table(sheet, options).candidates))
         if layout or _is_table(top, options):

@@ -14,10 +14,9 @@ from jaxjsp.shop import resolution
 from jaxjsp.shop.calendar import Calendar
 from jaxjsp.shop.description import Description, columns
 from jaxjsp.shop.resolution import Resolution
-from jaxjsp.shop.times import MAX_TICKS, Exact, from_ticks
+from jaxjsp.shop.times import FARTHEST, MAX_TICKS, Exact, from_ticks
 from jaxjsp.support.errors import InputError, log
 
-_FARTHEST = 2**53  # due and closed times may lie far beyond any plan, as in the year 9999
 _QUEUEING = 4  # a plan rarely takes longer than this many times its busiest machine and its longest job
 
 
@@ -95,18 +94,17 @@ def _likely_length(shop: Description) -> Exact:
     if longest > MAX_TICKS:
         return longest
 
-    operation = np.array(routes.option_operation)
-    machine = np.array([shop.machine_index[name] for name in routes.option_machine])
+    machines = np.array([shop.machine_index[name] for name in routes.option_machine])
     setup, stretch = np.zeros(len(shop.machine_names)), np.ones(len(shop.machine_names))
     setup[list(longest_setup)] = [float(time) for time in longest_setup.values()]
     for one, shifts in shop.shifts.items():
         stretch[one] = max(shop.clock.week / sum(end - begin for begin, end in shifts), 1)
-    share = (np.array(routes.option_time, float) + setup[machine]) * stretch[machine]
+    share = (np.array(routes.option_time, float) + setup[machines]) * stretch[machines]
     share /= [choices[one] for one in routes.option_operation]
-    per_job = np.bincount(np.array(routes.job)[operation], share)
+    per_job = np.bincount(np.array(routes.job)[routes.option_operation], share)
     for one, wait in routes.wait.items():
         per_job[routes.job[one]] += float(wait)
-    length = _QUEUEING * (np.bincount(machine, share).max() + per_job.max())
+    length = _QUEUEING * (np.bincount(machines, share).max() + per_job.max())
     return max(Fraction(length), longest, 2 * shop.clock.week if shop.shifts else 0)
 
 
@@ -124,7 +122,7 @@ def _refuse_large_times(
     if largest > MAX_TICKS or grid.ticks_per_unit > resolution.FINEST:
         raise InputError(_too_large(shop, rule, grid.ticks_per_unit))
     for job, time in shop.due.items():
-        if abs(time) * grid.ticks_per_unit > _FARTHEST:
+        if not -FARTHEST <= time * grid.ticks_per_unit <= FARTHEST:
             raise InputError(f"job {routes.job_names[job]!r}: the due time is too far from time 0")
 
 
@@ -163,7 +161,7 @@ def _calendars(shop: Description, grid: Resolution) -> tuple[tuple[Calendar, ...
     """The distinct calendars, of which the first is always open, and each machine's index among them."""
 
     def in_ticks(intervals: list[tuple[Exact, Exact]]) -> list[tuple[int, int]]:
-        ticks = [min(tick, _FARTHEST) for tick in grid.ticks(time for pair in intervals for time in pair)]
+        ticks = [min(tick, FARTHEST) for tick in grid.ticks(time for pair in intervals for time in pair)]
         return list(zip(ticks[::2], ticks[1::2], strict=True))
 
     distinct = {Calendar(): 0}
@@ -189,7 +187,7 @@ def _options(
     fits = (ticks <= opening) | ~np.isin(operation, routes.unbroken)
     counts = np.bincount(operation[fits], minlength=len(routes.job))
     if not counts.all():
-        option = routes.option_operation.index(counts.argmin())
+        option = routes.option_operation.index(int(counts.argmin()))
         duration, longest = (from_ticks(times[option], grid.ticks_per_unit) for times in (ticks, opening))
         raise InputError(
             f"{routes.place(int(counts.argmin()))} is unbroken and fits no opening: it takes {duration} on "
@@ -212,7 +210,8 @@ def _weights(shop: Description) -> dict[str, Any]:
     weights = [shop.weight.get(job, 1) for job in range(len(names))]
     grid = resolution.choose(weights, [], span=sum(weights))
     whole = grid.lengths(weights)
-    if max(whole) > _FARTHEST or grid.ticks_per_unit > resolution.FINEST:
+    if max(whole) > FARTHEST or grid.ticks_per_unit > resolution.FINEST:
         heaviest = names[whole.index(max(whole))]
         raise InputError(f"job {heaviest!r}: the weight makes costs too large to hold. Use smaller weights.")
-    return {"weight": np.array(whole, np.int64), "weight_scale": grid.ticks_per_unit}
+    common = math.gcd(grid.ticks_per_unit, *whole)
+    return {"weight": np.array(whole, np.int64) // common, "weight_scale": grid.ticks_per_unit // common}

@@ -102,13 +102,14 @@ class Calendar:
             time = int(min(self._next_pause(opens), end))
         return pauses
 
-    def scaled(self, factor: int) -> Self:
-        """The same calendar in ticks that are `factor` times as fine."""
-        closed, shifts = (
-            [(min(begin * factor, _NEVER), min(end * factor, _NEVER)) for begin, end in intervals]
-            for intervals in (self._closed, self._shifts)
-        )
-        return type(self)(closed, shifts, self.period * factor)
+    def scaled(self, factor: int, divisor: int = 1) -> Self:
+        """The same calendar with every time multiplied by `factor / divisor`."""
+
+        def scale(time: int) -> int:
+            return min(time * factor // divisor, _NEVER)
+
+        closed, shifts = ([(scale(a), scale(b)) for a, b in one] for one in (self._closed, self._shifts))
+        return type(self)(closed, shifts, scale(self.period))
 
     def _shift_time(self, time: int) -> int:
         if not self.period:

@@ -53,15 +53,14 @@ def step_label(instance: Instance, operation: int) -> str:
 def label(instance: Instance, operation: int, machine: int | None = None) -> str:
     """An operation in the user's words. It has a machine if one is given, or if it has no choice."""
     step = step_label(instance, operation)
-    if machine is None and instance.option_offsets[operation + 1] > instance.option_offsets[operation] + 1:
+    if machine is None and len(instance.machines_of(operation)) > 1:
         return step
     name = instance.machine_names[instance.machine[operation] if machine is None else machine]
     return f"{step} on machine {name!r}"
 
 
 def where_it_belongs(instance: Instance, operation: int) -> str:
-    machines = instance.option_machine[slice(*instance.option_offsets[operation : operation + 2])]
-    names = [repr(instance.machine_names[machine]) for machine in machines]
+    names = [repr(instance.machine_names[machine]) for machine in instance.machines_of(operation)]
     return f"belongs on {'machine' if len(names) == 1 else 'one of the machines'} {listing(names)}"
 
 

@@ -14,12 +14,12 @@ from jaxjsp.shop.times import Exact, exact, scalar, simplified
 from jaxjsp.support import settings
 from jaxjsp.support.errors import InputError
 
-_DAY = 86_400
-_WEEK = 7 * _DAY
-SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": _DAY, "weeks": _WEEK}
+DAY = 86_400
+_WEEK = 7 * DAY
+SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": DAY, "weeks": _WEEK}
 """The length of each unit."""
 
-_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _MICROSECOND = dt.timedelta(microseconds=1)
 
 
@@ -47,7 +47,7 @@ class Clock:
         if self.start is None:
             raise InputError(f"{what} is a date, so the shop needs start and unit")
         seconds = Fraction((moment - self.start) // _MICROSECOND, 10**6)
-        return (seconds + (_DAY if end_of_day and _is_day(value) else 0)) / self._seconds("a date")
+        return (seconds + (DAY if end_of_day and _is_day(value) else 0)) / self._seconds("a date")
 
     def date(self, time: float | Fraction) -> dt.datetime:
         """The date of a time, to the second."""
@@ -62,18 +62,22 @@ class Clock:
     def week(self) -> Exact:
         return Fraction(_WEEK, self._seconds("a weekly shift"))
 
+    @property
+    def second_of_the_week(self) -> Exact:
+        """How long after Monday 00:00 time 0 is."""
+        return 0 if self.start is None else self.start.weekday() * DAY + _time_of_day(self.start.time())
+
     def shifts(self, rows: Any) -> Iterator[tuple[Exact, Exact]]:
         """The open intervals in the first week from time 0, for rows of `(days, from, to)`."""
         if not is_list(rows):
             raise InputError(f"expected a list of (days, from, to), not {rows!r}")
         unit = self._seconds("a weekly shift")
-        time_0 = 0 if self.start is None else self.start.weekday() * _DAY + _time_of_day(self.start.time())
         for row in rows:
             days, opens, closes = unpacked(row, "days", "from", "to")
             first = _time_of_day(opens)
-            length = (_time_of_day(closes) - first) % _DAY or _DAY
+            length = (_time_of_day(closes) - first) % DAY or DAY
             for day in _weekdays(days):
-                begin = (day * _DAY + first - time_0) % _WEEK
+                begin = (day * DAY + first - self.second_of_the_week) % _WEEK
                 yield Fraction(begin, unit), Fraction(min(begin + length, _WEEK), unit)
                 if begin + length > _WEEK:
                     yield 0, Fraction(begin + length - _WEEK, unit)
@@ -115,7 +119,7 @@ def _time_of_day(value: object) -> Exact:
         seconds = simplified(exact(value, "a time of day")) * 3600
     elif match := re.fullmatch(r"(\d\d?):([0-5]\d)(?::([0-5]\d))?", value.strip()):
         seconds = int(match[1]) * 3600 + int(match[2]) * 60 + int(match[3] or 0)
-    if not 0 <= seconds <= _DAY:
+    if not 0 <= seconds <= DAY:
         raise InputError(f"a time of day is like '08:30', or a number of hours from 0 to 24; not {value!r}")
     return seconds
 
@@ -134,7 +138,7 @@ def _weekdays(days: Any) -> list[int]:
 
 def _weekday(text: str) -> int:
     word = text.strip().lower()
-    for day, name in enumerate(_WEEKDAYS):
+    for day, name in enumerate(WEEKDAYS):
         if len(word) > 1 and name.startswith(word):
             return day
     raise InputError(f"weekdays are like 'Mon', 'Mon-Fri' or 0 to 6; not {text!r}")

@@ -229,7 +229,7 @@ def _detail(value: object) -> Detail:
         return int(value)
     if isinstance(value, float | np.floating):
         return float(value) if math.isfinite(value) else None
-    if isinstance(value, Fraction | Decimal) and value == value and abs(value) < 2**53:
+    if isinstance(value, Fraction | Decimal) and value == value and -(2**53) < value < 2**53:
         return int(value) if value == int(value) else float(value)
     return storable(value)
 

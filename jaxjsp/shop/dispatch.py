@@ -38,7 +38,7 @@ def dispatch(
         allowed = [option for option in options[one] if chosen[one] in (NONE, option[0])]
         if len(allowed) == 1:
             return allowed[0]
-        return min(allowed, key=lambda option: machines.earliest(one, *option, start[one])[1])
+        return min(allowed, key=lambda option: machines.earliest(one, option[0], option[1], start[one])[1])
 
     queue = sorted(turn(one) for one, count in enumerate(waits_for) if not count)
     while queue:

@@ -151,7 +151,7 @@ class Instance:
         per_job = {"release": release, "due": due, "weight": weight, "after": after, "details": details}
         rules = {**per_job, "setups": setups, "closed": closed, "shifts": shifts}
         description = Description(Routes(jobs), Clock.checked(unit, start), machines, rules)
-        return cls(name=str(name), **building.instance_fields(description))
+        return cls(name=str(name), **building.instance_fields(description))._in_coarsest_ticks()
 
     @classmethod
     def from_matrices(
@@ -273,6 +273,11 @@ class Instance:
         """The jobs, each after those that it follows."""
         return graphs.topological_order(self.num_jobs, self.links)
 
+    @property
+    def operation_order(self) -> list[int]:
+        """The operations, each after those that its route and its job's links put before it."""
+        return np.argsort(np.argsort(self.job_order)[self.job], kind="stable").tolist()
+
     @cached_property
     def precedences(self) -> NDArray[np.intp]:
         """[precedences, 2] an operation, and the next of its route or the first of a job that follows."""
@@ -291,6 +296,10 @@ class Instance:
         pairs = list(zip(self.option_machine.tolist(), self.option_ticks.tolist(), strict=True))
         offsets = self.option_offsets.tolist()
         return [pairs[offsets[i] : offsets[i + 1]] for i in range(self.num_operations)]
+
+    def machines_of(self, operation: int) -> list[int]:
+        begin, end = self.option_offsets[operation : operation + 2]
+        return self.option_machine[begin:end].tolist()
 
     def durations_on(self, machine: ArrayLike) -> NDArray[np.int64]:
         """[operations] each step's ticks on the given machine, or `NONE` where it cannot run there."""
@@ -320,12 +329,24 @@ class Instance:
             return self
         if max(self.longest_time, int(np.abs(self.due_ticks).max())) * factor > MAX_SCHEDULE_TICKS // 4:
             raise InputError(TOO_FINE)
+        return self._rescaled(factor, 1)
+
+    def _in_coarsest_ticks(self) -> Self:
+        """Times that were rounded or left out may have made the ticks finer than the shop needs."""
+        if self.ticks_per_unit == 1:
+            return self
+        times = [getattr(self, name) for name in _TIMES] + [self.setups[:, 3], self.ticks_per_unit]
+        times += [part for one in self.calendars for part in (one.period, one.shifts, one.closed)]
+        common = int(np.gcd.reduce(np.concatenate(times, axis=None)))
+        return self if common == 1 else self._rescaled(1, common)
+
+    def _rescaled(self, factor: int, divisor: int) -> Self:
         return replace(
             self,
-            **{name: getattr(self, name) * factor for name in _TIMES},
-            ticks_per_unit=ticks_per_unit,
-            setups=self.setups * [1, 1, 1, factor],
-            calendars=tuple(calendar.scaled(factor) for calendar in self.calendars),
+            **{name: getattr(self, name) * factor // divisor for name in _TIMES},
+            ticks_per_unit=self.ticks_per_unit * factor // divisor,
+            setups=np.column_stack([self.setups[:, :3], self.setups[:, 3] * factor // divisor]),
+            calendars=tuple(calendar.scaled(factor, divisor) for calendar in self.calendars),
         )
 
     @property
@@ -346,7 +367,7 @@ class Instance:
         calendars = [part for one in self.calendars for part in (one.period, one.shifts, one.closed)]
         steps = self.option_offsets, self.option_machine, self.option_ticks, self.wait_ticks, self.unbroken
         jobs = self.due_ticks, self.has_due, self.weight, self.weight_scale, self.links
-        families = self.family if len(self.setups) else []
+        families = self.family if len(self.setups) else NONE
         return digest(classic, *steps, *jobs, families, self.setups, self.calendar_index, *calendars)
 
     def __eq__(self, other: object) -> bool:

@@ -1,7 +1,8 @@
 """Routes from a matrix of machines and a matrix of durations."""
 
 from collections.abc import Iterable
-from numbers import Number
+from numbers import Real
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from jaxjsp.shop.names import is_list
 from jaxjsp.support.errors import InputError
 
 
-def routes_of_matrices(machines: Iterable[Iterable], durations: Iterable[Iterable]) -> list[list[tuple]]:
+def routes_of_matrices(machines: Iterable[Iterable], durations: Iterable[Iterable]) -> list[list[Any]]:
     """Each job's `(machine, duration)` pairs, without the -1 that fills the rows of shorter routes."""
     machine_rows, duration_rows = _rows(machines, "machines"), _rows(durations, "durations")
     if len(machine_rows) != len(duration_rows):
@@ -22,8 +23,8 @@ def routes_of_matrices(machines: Iterable[Iterable], durations: Iterable[Iterabl
     return routes
 
 
-def without_padding(route: list[tuple]) -> list[tuple]:
-    """Padding follows the last step. It has the machine -1, and the duration -1 or 0."""
+def without_padding(route: list[Any]) -> list[Any]:
+    """Padding follows the last step. It has the machine -1, and the duration -1, 0 or none at all."""
     length = len(route)
     while length and _is_padding(*route[length - 1]):
         length -= 1
@@ -31,9 +32,9 @@ def without_padding(route: list[tuple]) -> list[tuple]:
 
 
 def _is_padding(machine: object, duration: object) -> bool:
-    return (
-        isinstance(machine, Number) and isinstance(duration, Number) and machine == -1 and duration in (-1, 0)
-    )
+    if not isinstance(machine, Real) or machine != -1 or not isinstance(duration, Real | None):
+        return False
+    return duration in (-1, 0, None) or duration != duration
 
 
 def _rows(matrix: Iterable[Iterable], what: str) -> list[list]:

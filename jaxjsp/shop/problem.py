@@ -12,8 +12,9 @@ from jaxjsp.shop.dispatch import dispatch
 from jaxjsp.shop.instance import Instance, checked_shop, digest
 from jaxjsp.shop.names import NONE
 from jaxjsp.shop.objective import MAX_COST, Objective, Terms
+from jaxjsp.shop.past import Past
 from jaxjsp.shop.relaxation import Relaxation
-from jaxjsp.shop.replanning import OldPlan, OldStep, Past
+from jaxjsp.shop.replanning import OldPlan
 from jaxjsp.shop.schedule import Schedule
 from jaxjsp.shop.times import MAX_TICKS, Exact, as_ticks, from_ticks
 from jaxjsp.support.errors import InputError, InvalidSchedule
@@ -42,16 +43,12 @@ class Problem:
         self.objective = Objective.of(instance, objective)
         self.now_ticks = math.ceil(exact_now * split)
 
-        if split > 1:
-            steps = {
-                one: OldStep(old.machine, old.start * split, old.end * split) for one, old in steps.items()
-            }
-        past = Past.of(instance, steps, exact_now * split)
+        past = Past(instance, {one: step.scaled(split) for one, step in steps.items()}, exact_now * split)
         self.old_machine, self.old_start, self.old_end = past.old_machine, past.old_start, past.old_end
         self.in_old_plan, self.redone = past.known, past.redone
         self.kept, self.kept_start, self.kept_end = past.kept, past.kept_start, past.kept_end
         self.kept_machine = np.where(self.kept, self.old_machine, NONE).astype(np.int32)
-        self.ready = self._ready()
+        self.ready = past.ready(self.now_ticks)
         """[operations] a kept step's start. For the others, what the release, `now` and kept steps allow."""
         self.machine_free, self.machine_family = self._machines_after_kept_steps()
         self._refuse_overflow()
@@ -164,13 +161,6 @@ class Problem:
         if violations := self.violations(schedule):
             raise InvalidSchedule(violations)
         return schedule
-
-    def _ready(self) -> NDArray[np.int64]:
-        shop = self.instance
-        ready = np.maximum(shop.release_ticks[shop.job], self.now_ticks)
-        earlier, later = shop.precedences[self.kept[shop.precedences[:, 0]]].T
-        np.maximum.at(ready, later, (self.kept_end + shop.wait_ticks)[earlier])
-        return np.where(self.kept, self.kept_start, ready)
 
     def _machines_after_kept_steps(self) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
         """[machines] the end and the family of the last kept step, or 0 and `NONE`."""

@@ -36,7 +36,7 @@ def schedule_from_records(instance: Instance, records: Sequence[Record]) -> Sche
     placed, violations = _match(instance, records)
     starts = [as_ticks(record.start, instance.ticks_per_unit) for record in placed.values()]
     scale = math.lcm(*{start.denominator for start in starts})
-    if any(abs(time * scale) >= MAX_SCHEDULE_TICKS for time in (MAX_TICKS, *starts)):
+    if max([MAX_TICKS, *starts, -min(starts, default=0)]) * scale >= MAX_SCHEDULE_TICKS:
         raise InputError(TOO_FINE)
     shop = instance.in_ticks(instance.ticks_per_unit * scale)
     start = np.zeros(shop.num_operations, np.int64)

@@ -47,7 +47,7 @@ class Relaxation:
         ]
         self._work = [min(ticks for _, ticks in options) for options in self._options]
         self._job, self._wait = shop.job.tolist(), shop.wait_ticks.tolist()
-        self._order = np.argsort(np.argsort(shop.job_order)[shop.job], kind="stable").tolist()
+        self._order = shop.operation_order
         self._successors = graphs.successors(shop.num_operations, shop.precedences)
         self._head, done = self._heads(ready.tolist())
         self._finish = [done[last] for last in shop.last_operation.tolist()]

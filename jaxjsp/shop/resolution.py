@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 from jaxjsp.shop.times import MAX_TICKS, Exact, simplified
@@ -51,5 +52,5 @@ def choose(lengths: Sequence[Exact], instants: Sequence[Exact], span: Exact, bas
         per_unit *= 10
     rounded = Resolution(per_unit, True)
     pairs = zip(rounded.lengths(lengths), lengths, strict=True)
-    error = sum(abs(ticks - time * per_unit) for ticks, time in pairs)
+    error = sum(abs(Fraction(ticks - time * per_unit)) for ticks, time in pairs)
     return rounded if error * _TOLERANCE <= sum(lengths) * per_unit else Resolution(simple, False)

@@ -22,6 +22,9 @@ MAX_TICKS = 2**30 - 1
 MAX_SCHEDULE_TICKS = 2**61
 """The latest start in a schedule from elsewhere. The checker adds a duration to it in an int64."""
 
+FARTHEST = 2**53
+"""How far from time 0 a due or closed time may be. It can lie beyond any plan, as in the year 9999."""
+
 TOO_FINE = "the start times are too large, or have too many decimals, to be checked exactly"
 
 _MAX_EXPONENT = 400  # past any float; an exact 1e999999999 would fill the memory
@@ -68,15 +71,19 @@ def simplified(number: Exact) -> Exact:
     if number.denominator <= _SIMPLE_DENOMINATOR:
         return number
     simple = Fraction(number).limit_denominator(_SIMPLE_DENOMINATOR)
-    return simple if abs(simple - number) * _FLOAT_PRECISION <= abs(number) else number
+    return simple if _is_float_of(number, simple) else number
 
 
 def as_ticks(time: object, ticks_per_unit: int, what: str = "a time") -> Exact:
     """A time from a plan in ticks, free of the error that printing it as a float brought."""
     ticks = exact(time, what) * ticks_per_unit
-    if ticks.denominator == 1 or abs(ticks - round(ticks)) * _FLOAT_PRECISION <= abs(ticks):
+    if ticks.denominator == 1 or _is_float_of(ticks, round(ticks)):
         return round(ticks)
     return simplified(ticks)
+
+
+def _is_float_of(number: Exact, meant: Exact) -> bool:
+    return abs(Fraction(number - meant)) * _FLOAT_PRECISION <= abs(Fraction(number))
 
 
 def from_ticks(ticks: int | np.integer, ticks_per_unit: int) -> Time:

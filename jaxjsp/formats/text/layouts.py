@@ -3,7 +3,7 @@
 from jaxjsp.formats import headers, limits
 from jaxjsp.formats.archives import File
 from jaxjsp.formats.options import Reading
-from jaxjsp.formats.text import fjs, lines, standard, taillard
+from jaxjsp.formats.text import assembly, fjs, lines, standard, taillard
 from jaxjsp.formats.text.lines import Block
 from jaxjsp.support.errors import InputError
 
@@ -22,7 +22,7 @@ def read(text: str, file: File, layout: str | None) -> list[Reading]:
             and not group[0].name
             and (feature := headers.unsupported_section(caption.text))
         ):
-            raise caption.fault(f"{feature} are not supported: remove them")
+            raise caption.fault(f"{feature} are not supported in this layout: remove them")
         name = group[0].name or (f"{file.stem}-{number}" if len(groups) > 1 else file.stem)
         reading = _read_shop(group, name, layout, file)
         if number > 1 and caption and first.width > 2 and reading.format.startswith("standard"):
@@ -36,6 +36,8 @@ def _read_shop(group: list[Block], name: str, layout: str | None, file: File) ->
     block = group[0]
     if layout == "taillard" or len(group) > 1 or (not layout and taillard.fits(group)):
         return taillard.read(group, name, insisted=bool(layout))
+    if layout in (None, "fjs") and assembly.fits(block):
+        return assembly.read(block, name)
     if layout == "fjs" or (not layout and fjs.fits(block) and _is_fjs(block, file)):
         return fjs.read(block, name)
     return standard.read(block, name, insisted=bool(layout))

@@ -113,8 +113,8 @@ def is_numeric(text: str) -> bool:
     return 2 * sum(numeric) > len(numeric) or (len(numeric) > 2 and all(numeric[:2]))
 
 
-def check_machines(lines: Sequence[Line], routes: Routes, count: int) -> None:
-    """Machines are counted from 0 or, if none is 0, from 1."""
+def check_machines(lines: Sequence[Line], routes: Routes, count: int) -> int:
+    """The number of the first machine: 0 or, if none is 0, 1. No machine may lie beyond their count."""
     first = 0 if any(machine == 0 for route in routes for machine, _ in route) else 1
     for line, route in zip(lines, routes, strict=True):
         for machine, _ in route:
@@ -122,6 +122,7 @@ def check_machines(lines: Sequence[Line], routes: Routes, count: int) -> None:
                 raise line.fault(
                     f"there is no machine {machine}: the {count} machines are {first} to {first + count - 1}"
                 )
+    return first
 
 
 def visits_each_once(rows: Sequence[Sequence[int | float]]) -> bool:
@@ -133,7 +134,7 @@ def visits_each_once(rows: Sequence[Sequence[int | float]]) -> bool:
 def _refuse_labelled_numbers(line: Line) -> None:
     """A line such as `Due dates: 40 50` is not prose to pass over."""
     if (match := _LABELLED.fullmatch(line.text)) and (feature := headers.unsupported_section(match[1])):
-        raise line.fault(f"{feature} are not supported: remove them, or put # before them")
+        raise line.fault(f"{feature} are not supported in this layout: remove them, or put # before them")
 
 
 def _lines(text: str) -> Iterator[Line]:

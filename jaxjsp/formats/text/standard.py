@@ -7,7 +7,7 @@ from jaxjsp.formats.options import Reading
 from jaxjsp.formats.text.lines import Block, Line, Routes, check_machines, visits_each_once
 from jaxjsp.shop.instance import Instance
 
-_END_OF_ROUTE = [-1, -1]
+_PADDING = ([-1, -1], [-1, 0])  # what ends a route, or fills its line
 
 
 def read(block: Block, name: str, *, insisted: bool = False) -> Reading:
@@ -26,11 +26,11 @@ def read(block: Block, name: str, *, insisted: bool = False) -> Reading:
 
 
 def _routes(lines: list[Line]) -> Routes:
-    limits.check_operations(sum(line.width // 2 - line.text.endswith("-1") for line in lines))
+    limits.check_operations(sum(line.width // 2 - line.text.count("-1 -1") for line in lines))
     routes = []
     for line in lines:
         values = line.values()
-        if values[-2:] == _END_OF_ROUTE:
+        while values[-2:] in _PADDING:
             del values[-2:]
         if len(values) % 2 or not values:
             raise line.fault(
@@ -45,7 +45,8 @@ def _read_headerless(block: Block, name: str, insisted: bool) -> Reading:
     first, *rest = block.lines
     if rest and all(_has_due_date(line) for line in rest):
         raise rest[0].fault(
-            "jobs start with a release time, a due date and a weight: due dates are not supported"
+            "jobs start with a release time, a due date and a weight: due dates are not supported in "
+            "this layout. JSON and tables can hold them"
         )
     expected = first.fault(
         f"expected the number of jobs and the number of machines, but the line has {first.width} numbers. "
@@ -83,7 +84,7 @@ def _review_rest(rest: list[Line], jobs: int, machines: int) -> Iterator[str]:
     ):
         raise rest[0].fault(
             f"numbers go on after the {jobs} jobs that were announced. Correct the count, or remove them: "
-            "setup times and due dates are not supported"
+            "setup times and due dates are not supported in this layout"
         )
     yield f"what follows the jobs, from line {rest[0].number}, was taken for a solution and left out"
 
@@ -91,6 +92,7 @@ def _review_rest(rest: list[Line], jobs: int, machines: int) -> Iterator[str]:
 def _review_lengths(lines: list[Line], routes: Routes, machines: int) -> Iterator[str]:
     """One short job among full ones may have lost its end."""
     uneven = [(line, len(route)) for line, route in zip(lines, routes, strict=True) if len(route) != machines]
+    uneven = [(line, steps) for line, steps in uneven if line.width != 2 * machines]  # unless it is padded
     if len(lines) > 1 and len(uneven) == 1 and uneven[0][1] < machines:
         line, steps = uneven[0]
         problem = f"this job has {steps} steps and every other has {machines}"

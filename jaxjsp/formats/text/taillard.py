@@ -6,6 +6,7 @@ from jaxjsp.formats import headers, limits
 from jaxjsp.formats.options import Reading
 from jaxjsp.formats.text.lines import Block, Line, check_machines, visits_each_once
 from jaxjsp.shop.instance import Instance
+from jaxjsp.shop.matrices import without_padding
 
 _CAPTIONS = {
     "times": "durations",
@@ -50,12 +51,16 @@ def read(blocks: list[Block], name: str, *, insisted: bool = False) -> Reading:
         for line in lines:
             if line.width != count:
                 raise line.fault(f"expected {count} {what}, but the line has {line.width}")
-    routes = [
-        times.route([line.whole(machine, "a machine") for machine in line.values()], times.values())
-        for times, line in zip(durations, machines, strict=True)
-    ]
+    routes = [_route(*lines) for lines in zip(machines, durations, strict=True)]
     check_machines(machines, routes, count)
     return Reading(Instance.from_jobs(routes, name=name), "Taillard")
+
+
+def _route(machines: Line, durations: Line) -> list[tuple[int, int | float]]:
+    pairs = without_padding(list(zip(machines.values(), durations.values(), strict=True)))
+    return durations.route(
+        [machines.whole(one, "a machine") for one, _ in pairs], [time for _, time in pairs]
+    )
 
 
 def _caption(block: Block) -> str | None:
