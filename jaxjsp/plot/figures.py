@@ -2,12 +2,12 @@
 
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache, partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from jaxjsp.shop.instance import printable
+from jaxjsp.shop.names import printable
 from jaxjsp.support.atomic import PathLike, atomic_write, known_suffix
 from jaxjsp.support.errors import log
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 
 _DPI = 130
+_TEXT_AS_TEXT: Any = {"svg.fonttype": "none", "pdf.fonttype": 42}
 _CJK_FONTS = (
     "Noto Sans CJK JP",
     "Hiragino Sans",
@@ -50,17 +51,37 @@ def save_figure(figure: "Figure", path: PathLike) -> None:
         file.write(picture)
 
 
+def save_pages(pages: Iterable["Figure"], path: PathLike) -> None:
+    """Write a PDF file with a page for each figure."""
+    import matplotlib
+    from matplotlib.backends.backend_pdf import PdfPages
+
+    with (
+        atomic_write(path) as file,
+        matplotlib.rc_context(_TEXT_AS_TEXT),
+        _one_note_on_fonts("pdf"),
+        PdfPages(file) as document,
+    ):
+        for page in pages:
+            document.savefig(_with_fallback_fonts(page))
+
+
 def render(figure: "Figure", kind: str) -> bytes:
     import matplotlib
+
+    picture = io.BytesIO()
+    with matplotlib.rc_context(_TEXT_AS_TEXT), _one_note_on_fonts(kind):
+        _with_fallback_fonts(figure).savefig(picture, format=kind, dpi=_DPI)
+    return picture.getvalue()
+
+
+def _with_fallback_fonts(figure: "Figure") -> "Figure":
     from matplotlib.text import Text
 
     for text in figure.findobj(Text):
         if not text.get_text().isascii():
             text.set_fontfamily([*dict.fromkeys([*text.get_fontfamily(), *_fallback_fonts()])])
-    picture = io.BytesIO()
-    with matplotlib.rc_context({"svg.fonttype": "none", "pdf.fonttype": 42}), _one_note_on_fonts(kind):
-        figure.savefig(picture, format=kind, dpi=_DPI)
-    return picture.getvalue()
+    return figure
 
 
 @cache

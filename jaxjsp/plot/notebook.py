@@ -7,7 +7,7 @@ from html import escape
 from jaxjsp.plot.bars import title
 from jaxjsp.plot.figures import render
 from jaxjsp.plot.output import gantt
-from jaxjsp.shop.instance import printable
+from jaxjsp.shop.names import printable
 from jaxjsp.shop.schedule import Operation, Schedule
 
 _ROWS = 10

@@ -1,101 +1,129 @@
-"""The Gantt chart as one HTML page that holds Plotly itself, and so needs no network."""
+"""The report as one HTML page that holds Plotly itself, and so needs no network."""
 
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
 from html import escape
 from importlib.resources import files
 from string import Template
 
-import numpy as np
-import plotly.graph_objects as go
+from plotly.offline import get_plotlyjs
 
-from jaxjsp.plot.bars import INK, Bars, job_colours, short, title
-from jaxjsp.shop.instance import printable
-from jaxjsp.shop.schedule import Schedule
+from jaxjsp.plot.bars import CLOSED, INK, LATE, SETUP, title
+from jaxjsp.plot.page_data import chart_data
+from jaxjsp.shop.names import printable
+from jaxjsp.shop.report import tables, wording
+from jaxjsp.shop.report.figures import Order, Report
+from jaxjsp.shop.report.waits import Wait
+from jaxjsp.shop.report.wording import Line
 
-_MOST_LABELS = 5000  # Plotly measures every label on every zoom
-_CONFIG = {
-    "displaylogo": False,
-    "responsive": True,
-    "displayModeBar": True,
-    "modeBarButtons": [["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "resetScale2d"]],
-}
-
-
-def html(schedule: Schedule, critical_path: bool) -> str:
-    shop = schedule.instance
-    colours = job_colours(shop.num_jobs)
-    figure = go.Figure(_trace(schedule, Bars.of(schedule, critical_path), colours), _layout(schedule))
-    buttons = (
-        f'<button aria-pressed="false"><i style="background:{colour}"></i>{escape(printable(job))}</button>'
-        for job, colour in zip(shop.job_names, colours, strict=True)
-    )
-    return Template(files("jaxjsp.plot").joinpath("page.html").read_text(encoding="utf-8")).substitute(
-        title=escape(title(schedule)),
-        key="Outlined bars are on the critical path." if critical_path else "",
-        chart=figure.to_html(config=_CONFIG, include_plotlyjs=True, full_html=False, div_id="chart"),
-        jobs="\n".join(buttons),
-    )
+_MOST_CAUSES = 4  # listed for one late order, beside closed hours and its own work
+_PAGER = (
+    '<p id="pager"><button id="earlier">Previous</button> <button id="later">Next</button> '
+    '<span id="place"></span></p>'
+)
 
 
-def _text(name: object) -> str:
-    """Plotly draws some tags, and knows the entities for < > & but not those for quotes."""
-    return escape(printable(name), quote=False)
-
-
-def _trace(schedule: Schedule, bars: Bars, colours: list[str]) -> go.Bar:
-    operations = [schedule.operations[operation] for operation in bars.operation]
-    return go.Bar(
-        orientation="h",
-        base=bars.start.tolist(),
-        x=bars.length.tolist(),
-        y=bars.machine.tolist(),
-        width=0.76,
-        customdata=bars.job.tolist(),
-        marker={
-            "color": bars.job,  # numbers on a scale of the jobs' colours: a list of colours is slow to check
-            "colorscale": [*zip(np.linspace(0, 1, len(colours) + 1), [*colours, INK], strict=True)],
-            "cmin": 0,
-            "cmax": len(colours),
-            "line": {"color": INK, "width": np.where(bars.critical, 2, 0.2).tolist()},
-        },
-        unselected={"marker": {"opacity": 0.12}, "textfont": {"color": "#bbb"}},
-        text=[_text(short(op.job)) for op in operations] if len(operations) <= _MOST_LABELS else None,
-        textposition="inside",
-        insidetextanchor="middle",
-        textangle=0,
-        textfont={"color": INK},
-        hoverinfo="text",
-        hovertext=[
-            f"<b>Job {_text(op.job)}</b>, step {op.step}<br>"
-            f"Machine {_text(op.machine)}<br>{op.start} to {op.end}"
-            for op in operations
-        ],
+def html(report: Report, critical_path: bool) -> str:
+    folder = files("jaxjsp.plot")
+    sections = [
+        (heading.lower().replace(" ", "-"), heading, body)
+        for heading, body in _sections(report, critical_path)
+    ]
+    data = json.dumps(chart_data(report, critical_path), separators=(",", ":"))
+    return Template(folder.joinpath("page.html").read_text(encoding="utf-8")).substitute(
+        title=_text(title(report.schedule)),
+        figures=_lines(report.headlines, 'id="figures"'),
+        remarks=_lines(report.remarks, 'class="lines"'),
+        links=" ".join(f'<a href="#{anchor}">{heading}</a>' for anchor, heading, _ in sections),
+        sections="\n".join(
+            f'<section id="{a}"><h2>{heading}</h2>\n{body}</section>' for a, heading, body in sections
+        ),
+        plan=data.replace("<", r"\u003c"),  # or a name such as </script> would end the element
+        plotly=get_plotlyjs(),
+        script=folder.joinpath("page.js").read_text(encoding="utf-8"),
     )
 
 
-def _layout(schedule: Schedule) -> go.Layout:
-    machines = schedule.instance.machine_names
-    return go.Layout(
-        template="none",
-        height=110 + len(machines) * (50 if len(machines) <= 10 else 28),
-        margin={"l": 60, "r": 20, "t": 34, "b": 60},
-        font={"family": "system-ui, sans-serif", "color": INK},
-        hovermode="closest",
-        hoverlabel={"bgcolor": "white", "bordercolor": INK, "font": {"color": INK}},
-        uniformtext={"mode": "hide", "minsize": 10},
-        xaxis={
-            "title": {"text": "Time", "standoff": 8},
-            "range": [0, 1.005 * schedule.makespan or 1],
-            "exponentformat": "none",
-        },
-        yaxis={
-            "title": {"text": "Machine", "standoff": 14},
-            "tickvals": [*range(len(machines))],
-            "ticktext": [_text(short(machine)) for machine in machines],
-            "range": [len(machines) - 0.5, -0.5],
-            "ticklabelstandoff": 6,
-            "automargin": True,
-            "showgrid": False,
-            "zeroline": False,
-            "fixedrange": True,
-        },
+def _sections(report: Report, critical_path: bool) -> Iterator[tuple[str, str]]:
+    shop = report.shop
+    is_closed, all_close = shop.calendar_index.any(), shop.calendar_index.all()
+    outline = _key(critical_path, f"outline:1.5px solid {INK}", "critical path")
+    yield (
+        "By machine",
+        (
+            "<p>Point at a bar for its times, and click it to follow its order. "
+            "Drag to zoom, and double-click to zoom out."
+            + (" Nights in which every machine is closed are left out." if shop.start and all_close else "")
+            + '</p><p class="key">'
+            + _key(bool(report.late_orders), f"background:{LATE}", "late order")
+            + _key(report.setups.any(), f"background:{SETUP}", "changeover")
+            + _key(is_closed, f"background:{CLOSED}", "closed")
+            + f'{outline}</p><div id="machine-chart"></div>'
+        ),
     )
+    key = "A diamond marks the due time, and a red line the time past it." if shop.has_due.any() else ""
+    yield "By order", f'<p>Each machine has a colour. {key}</p>{_PAGER}<div id="order-chart"></div>'
+    if report.late_orders:
+        rows = [_late_order(report, order) for order in report.late_orders]
+        titles = ["Order", "Due", "Finish", "Late by", "What it waited for, from the start of the plan"]
+        yield "Late orders", _table(titles, rows)
+    yield "Orders", _listing(report, tables.orders(report))
+    yield "Machine load", _listing(report, tables.machine_loads(report))
+    if report.changes:
+        lines = _lines(report.changes.in_words(), 'class="lines"')
+        yield "Changes", lines + _listing(report, tables.moves(report.changes))
+
+
+def _key(is_shown: object, style: str, meaning: str) -> str:
+    return f' <i style="{style}"></i>{meaning}' if is_shown else ""
+
+
+def _lines(lines: Sequence[Line], attributes: str) -> str:
+    items = (
+        f"<div><dt>{_text(label.capitalize())}</dt><dd>{_text(text)}</dd></div>" for label, text in lines
+    )
+    return f"<dl {attributes}>{''.join(items)}</dl>" if lines else ""
+
+
+def _late_order(report: Report, order: Order) -> str:
+    shop, waits = report.shop, report.waits[order.job]
+    if len(rest := waits[_MOST_CAUSES:-2]) > 1:
+        others = Wait(wording.counted(len(rest), "shorter wait"), sum(wait.time for wait in rest))
+        waits = [*waits[:_MOST_CAUSES], others, *waits[-2:]]
+    items = "".join(
+        f"<li><span>{wording.span(shop, time)}</span> {_text(cause)}</li>" for cause, time in waits
+    )
+    times = [wording.as_text(wording.due_moment(shop, order.due)), wording.when(shop, order.finish)]
+    late = f'<span class="late">{wording.span(shop, order.lateness)}</span>'
+    return _row([_text(order.name), *times, late, f"<ul>{items}</ul>"], order.job)
+
+
+def _listing(report: Report, table: tables.Listing) -> str:
+    def cell(value: object) -> str:
+        if isinstance(value, tables.Share):
+            return f'<meter value="{value:.3f}"></meter> {value:.0%}'
+        if isinstance(value, tables.Lateness):
+            return f'<span class="late">{wording.span(report.shop, float(value))}</span>'
+        return wording.as_text(value) if isinstance(value, date | float | None) else _text(value)
+
+    jobs = table.jobs or [None] * len(table.rows)
+    rows = [_row([*map(cell, row)], job) for row, job in zip(table.rows, jobs, strict=True)]
+    return _table(table.titles, rows) if rows else ""
+
+
+def _table(titles: Sequence[str], rows: Iterable[str]) -> str:
+    header = "".join(f"<th>{_text(title)}</th>" for title in titles)
+    return f'<div class="scroll"><table><thead><tr>{header}</tr></thead>\n{"".join(rows)}</table></div>'
+
+
+def _row(cells: list[str], job: int | None) -> str:
+    """A row of cells that are HTML already. One about a job takes part in the search."""
+    if job is not None:
+        cells = [f"<button>{cells[0]}</button>", *cells[1:]]
+    tag = "<tr>" if job is None else f'<tr data-job="{job}">'
+    return tag + "".join(f"<td>{cell}</td>" for cell in cells) + "</tr>\n"
+
+
+def _text(value: object) -> str:
+    return escape(printable(value))

@@ -16,6 +16,7 @@ from jaxjsp.support.atomic import PathLike
 from jaxjsp.support.errors import InputError, InvalidSchedule
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -200,13 +201,18 @@ class Schedule:
 
         write_schedule(self, path)
 
-    def plot(self, path: PathLike | None = None, *, critical_path: bool = False) -> "Figure":
-        """A Gantt chart as a Matplotlib figure. With `path`, also saved as .png, .svg, .pdf or .html."""
+    def plot(
+        self, path: PathLike | None = None, *, critical_path: bool = False, ax: "Axes | None" = None
+    ) -> "Figure":
+        """A Gantt chart as a Matplotlib figure: a new one, or that of the axes `ax`, on which it is drawn.
+
+        With `path`, the chart alone is also saved as .png, .svg, .pdf or .html.
+        """
         from jaxjsp.plot import gantt, write_gantt
 
         if path is not None:
             write_gantt(self, path, critical_path)
-        return gantt(self, critical_path=critical_path)
+        return gantt(self, critical_path=critical_path, ax=ax)
 
     def _repr_html_(self) -> str:
         from jaxjsp.plot import notebook_html

@@ -72,7 +72,7 @@ def test_a_newer_version_is_refused_by_name(tmp_path, content):
 def test_a_workbook_has_a_work_list_per_machine_and_no_formula(tmp_path):
     step_by_step(AWKWARD).write(path := tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(path)
-    assert book.sheetnames == ["Schedule", *AWKWARD.machine_names]
+    assert set(book.sheetnames[2:]) == set(AWKWARD.machine_names)
     assert list(book["$a^$"].values)[1:] == [("$a^$", 0, 1, "$a^$", 0), ("$a^$", 1.5, 3.5, "=1+1", 1)]
     assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}
 

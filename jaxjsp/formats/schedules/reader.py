@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from jaxjsp.formats import archives, encodings, headers, json_text, limits
 from jaxjsp.formats.schedules import machine_orders
-from jaxjsp.formats.schedules.writer import FORMAT_VERSION
+from jaxjsp.formats.schedules.columns import FORMAT_VERSION
 from jaxjsp.formats.tables import delimited, sources
 from jaxjsp.formats.tables.sheet import Row, Sheet, Unusable
 from jaxjsp.formats.tables.table import Table
