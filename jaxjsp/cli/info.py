@@ -31,7 +31,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _facts(found: list[Reading]) -> dict[str, Any]:
-    shop, layout, notes = found[0]
+    shop, layout, notes = found[0].instance, found[0].format, found[0].remarks
     unit, first = shop.ticks_per_unit, shop.job == 0
     loads = np.bincount(shop.machine, weights=shop.duration_ticks).astype(np.int64)
     route = zip(shop.machine[first], shop.duration_ticks[first], strict=True)

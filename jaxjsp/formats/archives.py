@@ -10,11 +10,12 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
-from jaxjsp.formats import limits
+from jaxjsp.formats import foreign, limits
 from jaxjsp.support.atomic import PathLike
 from jaxjsp.support.errors import InputError
 
 _GZIP, _ZIP = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 _CHUNK = 2**20
 _CLUTTER = re.compile(r"(^|/)(__MACOSX/|\.[^/.]|readme|licen[cs]e|thumbs\.db)", re.IGNORECASE)
 
@@ -44,13 +45,30 @@ def files_in(path: PathLike) -> list[File]:
 
 
 def is_workbook(data: bytes) -> bool:
+    return workbook_format(data) is not None
+
+
+def workbook_format(data: bytes) -> str | None:
+    """The format of a workbook: xlsx, xls or ods. Another kind of office document is refused by its name."""
+    if data.startswith(_COMPOUND_FILE):
+        return "xls"
     if not data.startswith(_ZIP):
-        return False
+        return None
     with open_zip(data) as archive:
         names = archive.namelist()
-    if "content.xml" in names or "xl/workbook.bin" in names:
-        raise InputError("this kind of spreadsheet cannot be read: save it as .xlsx or CSV")
-    return "[Content_Types].xml" in names
+    foreign.refuse_package(names)
+    return "ods" if "content.xml" in names else "xlsx" if "[Content_Types].xml" in names else None
+
+
+def check_package(data: bytes, sheets_path: str) -> None:
+    """Refuse a zipped workbook that unpacks to too much. Its sheets, which are streamed, may be larger."""
+    with open_zip(data) as archive:
+        parts = archive.infolist()
+        sheets = sum(part.file_size for part in parts if part.filename.startswith(sheets_path))
+        limits.check_size(sheets, "the unpacked workbook", limits.MAX_SHEET_BYTES)
+        limits.check_size(sum(part.file_size for part in parts) - sheets, "the workbook's text and media")
+        if damaged := archive.testzip():  # a part that is larger than it says fails here, in small pieces
+            raise InputError(f"the workbook is damaged in its part {damaged!r}")
 
 
 @contextmanager

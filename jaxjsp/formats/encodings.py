@@ -5,6 +5,7 @@ import re
 from contextlib import suppress
 from typing import NamedTuple
 
+from jaxjsp.formats import foreign, headers
 from jaxjsp.support.errors import InputError
 
 _MARKS = {  # UTF-32's little-endian mark begins with UTF-16's, so it comes first
@@ -14,12 +15,7 @@ _MARKS = {  # UTF-32's little-endian mark begins with UTF-16's, so it comes firs
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_FOREIGN_FILES = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file cannot be read: save it as .xlsx or CSV",
-    b"\x80": "a Python pickle is never opened, as it can run code: save the shop as JSON, CSV or text",
-    b"%PDF": "a PDF cannot be read: save the shop as .xlsx, CSV or text",
-}
-_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp850", "cp932", "gbk", "cp949")
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp850", "cp932", "gbk", "big5", "cp949")
 _NOT_WESTERN = re.compile(
     r"[^\x00-\x7f\xa0À-ÏÑ-ÖØ-Üß-ïñ-öø-ü°µ€£½¼²\xd7\u2013\u2014\u2018\u2019“”]"  # a rare sign
     r"|[À-ü]{3}|(?<![A-Za-z])[À-ü]{2}(?![A-Za-z])"  # a word of accented letters only
@@ -27,6 +23,18 @@ _NOT_WESTERN = re.compile(
 )
 # Kana and common kanji start with bytes that Chinese, Korean and Cyrillic code pages leave alone.
 _JAPANESE = re.compile(rb"(?:[\x00-\x7f]|[\x81-\x98][\x40-\xfc](?=[\x81-\x98]|[^A-Za-z]|\Z))*+")
+# Czech and Hungarian can pass for Western text, but then mix letters that no one Western language has.
+_WESTERN_ALPHABETS = (
+    "äöüßé",
+    "àâçèéêëîïôùûü",
+    "áéíñóúü",
+    "àèéìòù",
+    "àáâãçéêíóôõú",
+    "åæøé",
+    "åäöé",
+    "àçèéíïòóúü",
+)
+_CENTRAL_ALPHABETS = ("áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "áéíóöőúüű", "ąćęłńóśźż", "čćđšž", "ăâîşţ")
 
 
 class Text(NamedTuple):
@@ -35,9 +43,8 @@ class Text(NamedTuple):
 
 
 def decode(data: bytes, encoding: str | None = None) -> Text:
-    for mark, advice in _FOREIGN_FILES.items():
-        if data.startswith(mark) and not encoding:
-            raise InputError(advice)
+    if not encoding:
+        foreign.refuse_bytes(data)
     marked = _marked_encoding(data)
     text = Text(_decode_as(data, marked)) if marked else _decode_unmarked(data, encoding)
     if "\0" in text.content:
@@ -45,6 +52,7 @@ def decode(data: bytes, encoding: str | None = None) -> Text:
     content = text.content.lstrip("\ufeff").rstrip("\x1a")  # DOS ends a file with Ctrl-Z
     if not content or content.isspace():
         raise InputError("the file is empty")
+    foreign.refuse_text(content)
     return text._replace(content=content)
 
 
@@ -76,7 +84,9 @@ def _decode_unmarked(data: bytes, encoding: str | None) -> Text:
     except UnicodeDecodeError as error:
         first_fault = error.start
     if b"\0" in data:
-        raise InputError("this is not text, .xlsx, .npy, .zip or .gz: unpack it, or save it as one of those")
+        raise InputError(
+            "this is not text, a workbook, .npy, .zip or .gz: unpack it, or save it as one of those"
+        )
     for code_page in _likely_code_pages(data):
         with suppress(UnicodeDecodeError):
             note = f"the text is not UTF-8 and was read as {code_page}; if names look wrong, use --encoding"
@@ -85,8 +95,25 @@ def _decode_unmarked(data: bytes, encoding: str | None) -> Text:
 
 
 def _likely_code_pages(data: bytes) -> list[str]:
-    western = [] if _NOT_WESTERN.search(data.decode("cp1252", "replace")) else ["cp1252"]
-    return western + (["cp932"] if _JAPANESE.fullmatch(data) else [])
+    if known := [page for page in ("cp932", "gbk", "big5") if _has_known_headers(data, page)]:
+        return known
+    western, central = data.decode("cp1252", "replace"), data.decode("cp1250", "replace")
+    is_central = _is_written_in(central, _CENTRAL_ALPHABETS) and central != western
+    is_western = not _NOT_WESTERN.search(western) and (
+        not is_central or _is_written_in(western, _WESTERN_ALPHABETS)
+    )
+    return ["cp1252"] * is_western + ["cp932"] * bool(_JAPANESE.fullmatch(data))
+
+
+def _has_known_headers(data: bytes, code_page: str) -> bool:
+    """Whether the first lines hold Chinese or Japanese words of the vocabulary, which is no accident."""
+    cells = re.findall(r"[\u3040-\u9fff]{2,}", data[:2000].decode(code_page, "replace"))
+    return sum(not headers.understand(cell).is_loose for cell in set(cells)) > 1
+
+
+def _is_written_in(text: str, alphabets: tuple[str, ...]) -> bool:
+    letters = {letter.lower() for letter in set(text) if letter.isalpha() and not letter.isascii()}
+    return any(letters <= set(alphabet) for alphabet in alphabets)
 
 
 def _unclear(data: bytes, offset: int) -> str:

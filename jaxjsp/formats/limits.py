@@ -18,6 +18,21 @@ MAX_WORDS = 4 * MAX_ROWS
 """In a text file of numbers."""
 MAX_JSON_VALUES = 8 * MAX_ROWS
 MAX_CELLS = 20 * MAX_ROWS
+MAX_LIKE_MACHINES = 1000
+"""In one work centre."""
+MAX_CHOICES = 8 * MAX_ROWS
+"""Of the machines that steps may use, and of changeovers, each summed over a table's shop."""
+
+
+class Tally:
+    """A count that may not pass its limit."""
+
+    def __init__(self, limit: int, what: str) -> None:
+        self._count, self._limit, self._what = 0, limit, what
+
+    def add(self, count: int) -> None:
+        self._count += count
+        at_most(self._count, self._limit, self._what)
 
 
 def at_most(count: int, limit: int, what: str) -> None:

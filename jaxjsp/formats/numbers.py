@@ -6,22 +6,11 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
+from jaxjsp.formats import vocabulary
 from jaxjsp.support.errors import InputError
 
-UNITS = {
-    word: unit
-    for unit, words in {
-        "seconds": "s sec secs second seconds sek",
-        "minutes": "m min mins minute minutes minuten minutos",
-        "hours": "h hr hrs hour hours std stunden heures horas",
-        "days": "d day days tage jours",
-        "weeks": "wk week weeks",
-    }.items()
-    for word in words.split()
-}
-
 PLAIN = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]{1,3})?")
-_WITH_UNIT = re.compile(rf"(.*?[0-9]) ?({'|'.join(UNITS)})\.?", re.IGNORECASE)
+_WITH_UNIT = re.compile(r"(.*?[0-9]) ?([^\W\d_]+)\.?")
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}(?:[{groups} '][0-9]{{3}})+(?:[{mark}][0-9]*)?")
     for mark, groups in {".": ",", ",": "."}.items()
@@ -50,11 +39,15 @@ class Typed(NamedTuple):
 def typed(text: str) -> Typed:
     if text.isdigit() and (whole := plain(text)) is not None:  # by far the commonest
         return Typed(whole, whole, None)
-    text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-")
+    text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").replace("\u2019", "'")
     unit = None
-    if match := _WITH_UNIT.fullmatch(text):
-        text, unit = match[1], UNITS.get(match[2].casefold())
+    if (match := _WITH_UNIT.fullmatch(text)) and (unit := vocabulary.time_unit(match[2])):
+        text = match[1]
     return Typed(_with_mark(text, "."), _with_mark(text, ","), unit)
+
+
+def is_number(cell: object) -> bool:
+    return isinstance(cell, int | float) or (isinstance(cell, str) and typed(cell)[:2] != (None, None))
 
 
 def decimal_mark(texts: Iterable[str]) -> str | None:
@@ -78,7 +71,10 @@ def value(text: str, mark: str | None) -> int | float:
             advice = "; write 1:30 as 1.5 hours or as 90 minutes" if ":" in text else ""
             advice = f" with the decimal mark {mark!r}" if with_point or with_comma else advice
             raise InputError(f"{text[:40]!r} is not a number{advice}")
-    raise InputError(f"{text!r} may be {with_point} or {with_comma}: give the decimal mark with --decimal")
+    raise InputError(
+        f"{text!r} may be {with_point} or {with_comma}: "
+        "give the decimal mark with --decimal '.' or --decimal ','"
+    )
 
 
 def _with_mark(text: str, mark: str) -> int | float | None:

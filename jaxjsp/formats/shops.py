@@ -3,10 +3,11 @@
 import os
 from typing import TYPE_CHECKING, Unpack
 
-from jaxjsp.formats import archives, arrays, encodings, json_shops, json_text, limits
+from jaxjsp.formats import archives, arrays, encodings, json_shops, json_text, limits, profiles
 from jaxjsp.formats.archives import File
-from jaxjsp.formats.options import Options, Reading, validated
-from jaxjsp.formats.tables import columns, delimited, matrices, sources
+from jaxjsp.formats.meaning import kinds
+from jaxjsp.formats.options import Options, Reading, named_columns, naming_keywords, validated, with_keywords
+from jaxjsp.formats.tables import delimited, matrices, sources
 from jaxjsp.formats.tables.sheet import Row, Sheet
 from jaxjsp.formats.text import layouts, lines, minizinc
 from jaxjsp.shop import catalogue
@@ -22,20 +23,21 @@ def read(source: "PathLike | pandas.DataFrame", **options: Unpack[Options]) -> I
     """The shop in a file, or in a pandas DataFrame with one row per operation.
 
     The format is found from the content. Where a guess would be unsafe, the error names the option that
-    settles it: `format`, `instance`, `sheet`, `encoding`, `decimal`, `job_column`, `step_column`,
-    `machine_column`, `duration_column`, `release_column` or `ignore_columns`.
+    settles it; docs/formats.md lists them. `with_files` adds tables from other files, and `start` is time 0.
     What was assumed or left out is logged as a warning.
     """
     if isinstance(source, str) and source in catalogue.entries() and not os.path.exists(source):
         raise InputError(f"there is no file {source!r}; jaxjsp.load gives the bundled benchmark of that name")
-    found = readings(source, options)
-    with located(_place(source)):
-        return _logged([only(found)], source)[0]
+    with naming_keywords():
+        found = readings(source, options)
+        with located(_place(source)):
+            return _logged([only(found)], source)[0]
 
 
 def read_all(source: PathLike, **options: Unpack[Options]) -> list[Instance]:
     """Every shop in a file, in its order. The options are those of `read`."""
-    return _logged(readings(source, options), source)
+    with naming_keywords():
+        return _logged(readings(source, options), source)
 
 
 def load(name: str) -> Instance:
@@ -49,13 +51,20 @@ def load(name: str) -> Instance:
 
 def readings(source: "PathLike | pandas.DataFrame", options: Options) -> list[Reading]:
     """The shops in a file, or the one that the option `instance` chooses, and how each was understood."""
-    options = validated(options)
+    options = profiles.applied(validated(options))
+    found = _readings(source, options)
+    if "save_profile" in options:
+        profiles.save(options, options["save_profile"])
+    return found
+
+
+def _readings(source: "PathLike | pandas.DataFrame", options: Options) -> list[Reading]:
     wanted = options.get("instance")
     with located(_place(source)):
         if not isinstance(source, str | os.PathLike):
             if not sources.is_frame(source):
                 raise InputError(f"expected a path or a DataFrame, not {type(source).__name__}")
-            return sources.read_frame(source, options)
+            return sources.read_sheets([sources.frame_sheet(source)], options, "")
         files = archives.files_in(source)
         member = [file for file in files if file.member and wanted in (file.member, file.stem)]
         found: list[Reading] = []
@@ -92,7 +101,7 @@ def _read_text(text: str, file: File, options: Options) -> list[Reading]:
     if not layout and minizinc.fits(text):
         return json_shops.read_minizinc(minizinc.parse(text), options, file.stem)
     if layout in (None, "table"):
-        top = delimited.preview(text, lambda sheet: len(columns.find_table(sheet, options).candidates))
+        top = sources.preview(text, options)
         if layout or _is_table(top, options):
             return sources.read_sheets([delimited.read(text, top.delimiter)], options, file.stem)
     return layouts.read(text, file, layout)
@@ -100,13 +109,14 @@ def _read_text(text: str, file: File, options: Options) -> list[Reading]:
 
 def _is_table(top: Sheet, options: Options) -> bool:
     """Prose may hold commas, and tabs may part a benchmark's numbers: a table needs more than a delimiter."""
-    if columns.named_columns(options):
+    named = named_columns(options)
+    if set(named.values()) - {"ignored"} or options.get("with_files"):
         return True
     numeric = next((row.number for row in top.rows if _is_line_of_numbers(row, top.delimiter)), None)
     if matrices.is_pair(found := matrices.find([top])):
         return numeric is None or found[0].rows[0].number <= numeric  # Taillard's follow a line of sizes
-    table = columns.find_table(top, options)
-    if table.has(*columns.REQUIRED) and all(len(row.cells) > 2 for row in table.rows[:1]):
+    kind, table = next(kinds.tables_in(top, named))
+    if kind == kinds.OPERATIONS and all(len(row.cells) > 2 for row in table.rows[:1]):
         return True
     if numeric is None:
         return bool(found) or 2 * sum(len(row.cells) > 1 for row in top.rows) > len(top.rows)
@@ -142,6 +152,6 @@ def _place(source: object) -> str:
 
 
 def _logged(found: list[Reading], source: object) -> list[Instance]:
-    for note in dict.fromkeys(note for reading in found for note in reading.notes):
-        log.warning("%s: %s", _place(source) or "DataFrame", note)
+    for note in dict.fromkeys(note for reading in found for note in reading.remarks):
+        log.warning("%s: %s", _place(source) or "DataFrame", with_keywords(note))
     return [reading.instance for reading in found]

@@ -20,7 +20,7 @@ def jaxjsp(capsys, tmp_path, monkeypatch):
 
 def test_info_says_how_a_file_was_understood(jaxjsp):
     status, out, err = jaxjsp("info", "orders.csv", *IGNORE)
-    assert (status, err) == (0, "")
+    assert (status, err) == (0, "note: left out: as asked, the column 'Due'\n")
     for fact in (
         "CSV with commas",
         "duration from 'Hours'",
@@ -46,7 +46,7 @@ def test_info_describes_the_first_of_several_shops(jaxjsp, tmp_path):
 @pytest.mark.parametrize(
     ("argv", "message"),
     [
-        (["info", "orders.csv"], "orders.csv: line 1: due dates"),
+        (["info", "orders.csv", "--job-column", "Lot"], "orders.csv: no column is called 'Lot'"),
         (["info", "absent.csv"], "absent.csv: cannot read"),
         (["info", "ft6"], "did you mean ft06"),
         (["check", "ft06", "orders.csv"], "needs the columns job, step and start"),

@@ -44,7 +44,7 @@ REFUSED = [
     (f"3 3\n{PAIRS}", "line 1: 3 jobs are announced, but only 2 follow"),
     (f"1 3\n{PAIRS}", "line 3: numbers go on after the 1 jobs"),
     ("2 2\n0 1 1 2\n1 3 0\n", "line 3: expected pairs"),
-    ("4 2\n" + "0 1 1 2\n" * 3 + "1 3", "line 5: .*cut short.*--format standard"),
+    ("4 2\n" + "0 1 1 2\n" * 3 + "1 3", "line 5: .*cut short.*format='standard'"),
     ("2 2\n0 1 1 2\n1 x 0 4\n", "line 3: 'x' is not a number"),
     ("2 2\n0 1 1 -2\n1 3 0 4\n", "line 2: the duration of step 1 is negative"),
     ("2 2\n0 1 1 2\n2 3 0 4\n", "line 3: there is no machine 2"),
@@ -63,7 +63,7 @@ REFUSED = [
     (json.dumps(JOB_SHOP_LIB | {"machines_matrix": [[[], 1, 2], [0, 1, 2]]}), "job 0, step 0.*no machine"),
     (
         json.dumps(JOB_SHOP_LIB | {"deadlines_matrix": [[9]]}),
-        "due dates .*--ignore-column 'deadlines_matrix'",
+        "due dates .*ignore_columns=.'deadlines_matrix'",
     ),
     (json.dumps(JOB_SHOP_LIB | {"release_dates_matrix": [[0, 3, 0], [0] * 3]}), "single steps may not"),
     (json.dumps({"jobs": 3, "data": RECORDS}), "'jobs' is 3, but 'data' holds 2"),

@@ -1,4 +1,3 @@
-import datetime
 from pathlib import Path
 
 import pandas as pd
@@ -52,31 +51,21 @@ def test_a_table_gives_the_shop_of_its_clean_twin(tmp_path, kind):
 SHORT = "job,machine,duration"
 REFUSED = [
     (f"{SHORT}\n", "no rows under the header"),
-    ("job,machine,pieces\nA,Saw,1\n", "line 1: found no duration column.*--duration-column"),
-    (f"{SHORT},time\nA,Saw,1,2\n", "'duration', 'time': choose with --duration-column"),
-    ("order,part,machine,time\n1,A,Saw,1\n1,B,Saw,1\n", "choose with --job-column"),
-    (f"{SHORT}\nA,Saw,1\n,Drill,2\n", "line 3, column 1: the job is missing"),
+    ("job,machine,pieces\nA,Saw,1\n", "line 1: found no duration column.*duration_column"),
+    (f"{SHORT},time\nA,Saw,1,2\n", "'duration', 'time': choose with duration_column"),
+    ("order,part,machine,time\n1,A,Saw,1\n1,B,Saw,1\n", "choose with job_column"),
     (f"{SHORT}\nA,Saw,-1\n", "line 2, column 3: the duration -1 is negative"),
-    (f"{SHORT}\nA,Saw,1:30\n", "line 2, column 3: .*'1:30' is not a number"),
     (f"{SHORT}\nA,Saw,1,5\n", "line 2: 4 cells under 3 headers"),
     (f"{SHORT},note\nA,Saw,2,\nA,Saw,1,5,\n", "line 3: 5 cells under 4 headers"),
     (f'{SHORT},note\nA,Saw,1,"open\nB,Saw,2,\n', "line 2: a quote"),
-    (f'{SHORT}\nA,Saw,"1,250"\n', "may be 1250 or 1.25.*--decimal"),
-    (f"{SHORT}\nA,Saw,1 h\nB,Saw,30 min\n", "line 3, column 3: .*one unit"),
-    (f"{SHORT},unit\nA,Saw,1,h\nB,Saw,30,min\n", "mixed units"),
-    (f"{SHORT} (min),release (h)\nA,Saw,1,2\n", "minutes but release times in hours"),
+    (f'{SHORT}\nA,Saw,"1,250"\n', "may be 1250 or 1.25.*decimal="),
     (f"{SHORT},release\nA,Saw,1,2\nA,Saw,1,3\n", "line 3, column 4: .*release times 2 and 3"),
-    (f"{SHORT},order release\nA,Saw,1,2\n", "may hold release times"),
-    (f"{SHORT} (min/pc),qty\nA,Saw,1,20\n", "time per piece"),
     (f"{SHORT}\nA,Saw,1\nB,SAW,1\n", r"line 3, column 2: .*'SAW' looks like 'Saw' \(line 2\)"),
-    (f"{SHORT}\nA,M1/M2,1\n", "line 2, column 2: .*alternative machines"),
-    (f"{SHORT}\nA,Saw or Laser,1\n", "alternative machines"),
     (f"{SHORT}\nA,1,1\nA,2,1\nA,3,1\nA,n/a,1\n", "line 5, column 2: 'n/a' does not look like a machine"),
     (CLEAN + "NA,1,Fräse,3\n", "line 5, column 2: .*step 1 twice.*alternative machines"),
     (CLEAN + "NA,2O,Fräse,3\n", "line 5, column 2: the step '2O' is not a number"),
-    (f"{SHORT}\nA,Пила,1\n".encode("cp1251"), "line 2: .*--encoding.*cp1251 gives 'Пила'"),
+    (f"{SHORT}\nA,Пила,1\n".encode("cp1251"), "line 2: .*encoding.*cp1251 gives 'Пила'"),
     (f"{SHORT}\nŁódź,Saw,1\n".encode("cp1250"), "cp1250 gives 'Łódź'"),
-    (as_xlsx(A=[HEADER, ["A", 1, "Saw", datetime.time(1, 30)]]), "sheet 'A', row 2, column 4: .*clock time"),
     (as_xlsx(A=[[*HEADER, "release"], ["A", 1, "Saw", 2, "=1+1"]]), "formula with no saved result"),
     (as_xlsx(A=[HEADER, ["A", 1, "#REF!", 2]]), "the error #REF!"),
     (as_xlsx(A=[HEADER, *ROWS], Calendar=[["Monday", 8]]), "sheet 'Calendar' holds calendars"),
@@ -96,23 +85,6 @@ REFUSED = [
 def test_a_doubtful_table_is_refused(tmp_path, content, message):
     with pytest.raises(InputError, match=message):
         read(saved(tmp_path, content))
-
-
-@pytest.mark.parametrize(
-    ("title", "feature"),
-    [
-        ("DueDate", "due dates"),
-        ("Set-up (min)", "setup times"),
-        ("Shift", "calendars"),
-        ("Alt. machine", "alternative machines"),
-        ("Machine 2", "alternative machines"),
-    ],
-)
-def test_an_unsupported_column_is_dropped_only_on_request(tmp_path, title, feature):
-    path = saved(tmp_path, as_csv([[*HEADER, title], *([*row, 5] for row in ROWS)]))
-    with pytest.raises(InputError, match=f"{feature} .* not supported.*--ignore-column"):
-        read(path)
-    assert read(path, ignore_columns=[title.lower()]) == SHOP
 
 
 def test_an_unsupported_sheet_is_dropped_only_on_request(tmp_path):

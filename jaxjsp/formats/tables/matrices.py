@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from jaxjsp.formats import headers, limits, numbers
 from jaxjsp.formats.options import Options, Reading
-from jaxjsp.formats.tables import columns, names
+from jaxjsp.formats.tables import names, step_numbers
 from jaxjsp.formats.tables.sheet import Address, Cell, Row, Sheet
 from jaxjsp.shop.instance import Instance, Name
 from jaxjsp.support.errors import InputError
@@ -41,8 +41,10 @@ def read(matrices: Sequence[Matrix], options: Options, name: str) -> Reading:
     machines, durations = _the_pair(matrices)
     limits.check_operations(sum(len(row.filled) - 1 for row in durations.rows[1:]))
     has_header, has_labels = _margins(machines, durations)
-    routes = _routes(machines.sheet, _jobs(machines, has_header, has_labels))
-    rows = _jobs(durations, has_header, has_labels)
+    steps, rows = (_jobs(matrix, has_header, has_labels) for matrix in (machines, durations))
+    for job in steps.keys() & rows.keys():
+        _drop_padding(steps[job], rows[job])
+    routes = _routes(machines.sheet, steps)
     for job in (*routes, *rows):
         if job not in rows or job not in routes:
             lacking = machines if job in rows else durations
@@ -80,7 +82,7 @@ def _labelled(sheet: Sheet) -> Iterator[Matrix]:
             if matrix.kind:
                 yield matrix
             matrix = Matrix(kind, sheet)
-        is_title = not others and (kind or not matrix.rows) and not _is_number(row(first))
+        is_title = not others and (kind or not matrix.rows) and not numbers.is_number(row(first))
         if not is_title:
             matrix.rows.append(row)
     if matrix.kind:
@@ -91,14 +93,14 @@ def _the_pair(matrices: Sequence[Matrix]) -> tuple[Matrix, Matrix]:
     pair: dict[str, Matrix] = {}
     for matrix in matrices:
         if matrix.kind not in _LABELS:
-            raise matrix.sheet.fault(matrix.rows[0], None, f"{matrix.kind} are not supported: remove them")
+            raise matrix.sheet.fault(
+                matrix.rows[0],
+                None,
+                f"{matrix.kind} are not supported beside two matrices: give one row per operation",
+            )
         if pair.setdefault(matrix.kind, matrix) is not matrix:
             raise matrix.sheet.fault(matrix.rows[0], None, f"a second matrix of {matrix.kind}: keep only one")
     return pair["machines"], pair["durations"]
-
-
-def _is_number(cell: Cell) -> bool:
-    return numbers.typed(str(cell))[:2] != (None, None)
 
 
 def _left(matrix: Matrix) -> int:
@@ -109,10 +111,10 @@ def _margins(machines: Matrix, durations: Matrix) -> tuple[bool, bool]:
     """Whether the matrices have a header row, and a column of job names. Durations tell, being numbers."""
     top, left = durations.rows[0], _left(durations)
     corner = str(top(left))
-    is_corner = corner == "" or bool(_kind(corner)) or headers.rank(corner, headers.SHOP["job"]) is not None
-    has_header = is_corner or not any(_is_number(top(column)) for column in top.filled)
+    is_corner = corner == "" or bool(_kind(corner)) or _names_jobs(corner)
+    has_header = is_corner or not any(numbers.is_number(top(column)) for column in top.filled)
     body = durations.rows[has_header:]
-    has_labels = is_corner or not any(_is_number(row(left)) for row in body)
+    has_labels = is_corner or not any(numbers.is_number(row(left)) for row in body)
     has_labels |= has_header and not corner[-1:].isdigit()
     if has_header and all(_JOB.fullmatch(headers.key(str(top(column)))) for column in top.filled[-2:]):
         raise durations.sheet.fault(top, None, "the jobs are in columns: transpose, to have a row per job")
@@ -124,6 +126,12 @@ def _margins(machines: Matrix, durations: Matrix) -> tuple[bool, bool]:
             fix = "write Job in the top left corner, and give each matrix a header row and job names"
             raise durations.sheet.fault(top, None, f"the first {what} may hold labels or data: {fix}")
     return has_header, has_labels
+
+
+def _names_jobs(title: str) -> bool:
+    header = headers.understand(title)
+    roles = {rule.role for rule in headers.fitting(header, headers.SHOP)}
+    return not header.is_loose and bool(roles & {"job", "lot", "part", "routing", "project"})
 
 
 def _counts_up(cells: list[Cell]) -> bool:
@@ -145,11 +153,36 @@ def _jobs(matrix: Matrix, has_header: bool, has_labels: bool) -> dict[Name, list
     return jobs
 
 
+def _drop_padding(machines: list[Address], durations: list[Address]) -> None:
+    """The row of a shorter route may be filled up with the machine -1, and the duration -1 or 0."""
+
+    def ends_in(cells: list[Address], *values: str) -> bool:
+        return len(cells) > 1 and str(cells[-1][0](cells[-1][1])).removesuffix(".0") in values
+
+    width = len(machines)
+    while ends_in(machines, "-1", "-"):
+        machines.pop()
+    while len(machines) < len(durations) <= width and ends_in(durations, "-1", "0", "-"):
+        durations.pop()
+
+
 def _routes(sheet: Sheet, jobs: dict[Name, list[Address]]) -> dict[Name, list[Name]]:
     cells = [cell for row in jobs.values() for cell in row]
     machines = sheet.names(cells, "machine")
     if doubt := next(names.doubts(sheet, cells, machines, "machine"), None):
         raise doubt
+    for (row, column), name in zip(cells, machines, strict=True):
+        if name == "-1" or (
+            isinstance(name, str)
+            and len(parts := names.split(name)) > 1
+            and (names.says_or(name) or all(part[-1].isdigit() for part in parts))
+        ):
+            problem = (
+                "-1 may only fill up the end of a row"
+                if name == "-1"
+                else "alternative machines need a table with one row per operation"
+            )
+            raise sheet.fault(row, column, f"the machine is {name!r}, but {problem}")
     remaining = iter(machines)
     return {job: [next(remaining) for _ in row] for job, row in jobs.items()}
 
@@ -159,9 +192,9 @@ def _check_step_columns(matrix: Matrix, has_labels: bool) -> None:
     for column, title in titles.items():
         if feature := headers.unsupported(title):
             raise matrix.sheet.fault(
-                matrix.rows[0], column, f"{feature} are not supported: remove the column"
+                matrix.rows[0], column, f"{feature} are not supported in a matrix: give one row per operation"
             )
-    steps = [step for step in columns.step_numbers(list(titles.values())) if step is not None]
+    steps = [step for step in step_numbers.keys(list(titles.values())) if step]
     if steps != sorted(steps):
         raise matrix.sheet.fault(matrix.rows[0], None, "the steps are out of order: sort the columns")
 
@@ -178,9 +211,9 @@ def _machine_columns(
         str(int(match[1])): index[title] for match, title in zip(numbered, titles, strict=True) if match
     }
     covered = all(str(machine) in index for machine in used)
-    if not (covered or all(numbered)) or (titles == other and all(map(_is_number, titles))):
+    if not (covered or all(numbered)) or (titles == other and all(map(numbers.is_number, titles))):
         return None
-    if not covered or titles == other or all(map(_is_number, titles)):
+    if not covered or titles == other or all(map(numbers.is_number, titles)):
         fix = "head them Step 1, Step 2, ... or, for the durations alone, with names such as M1 that match"
         raise durations.sheet.fault(durations.rows[0], None, f"the columns may be steps or machines: {fix}")
     return {machine: index[str(machine)] for machine in used}
@@ -197,7 +230,7 @@ def _timed(
     """The cells that hold the durations of a route's steps."""
     row = cells[0][0]
     if by_machine:
-        cells = [(row, column) for _, column in cells if row(column) not in ("", "-", "0", 0)]
+        cells = [(row, column) for _, column in cells if row(column) not in ("", "-", "0", 0, "-1", -1)]
         wanted = [by_machine[machine] for machine in route]
         if len(set(wanted)) == len(wanted) and {column for _, column in cells} <= set(wanted):
             return [(row, column) for column in wanted]

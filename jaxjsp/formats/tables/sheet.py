@@ -5,10 +5,11 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
 from numbers import Integral, Real
 from typing import NamedTuple, Self
 
-from jaxjsp.formats import limits, numbers
+from jaxjsp.formats import dates, limits, numbers
 from jaxjsp.shop.instance import Name
 from jaxjsp.support.errors import InputError
 
@@ -23,7 +24,10 @@ class Unusable:
     reason: str
 
 
-Cell = str | int | float | Unusable
+UNCALCULATED = Unusable("a formula with no saved result: open the workbook in a spreadsheet and save it")
+
+Value = str | int | float | datetime | time | timedelta
+Cell = Value | Unusable
 """An empty cell is the empty string."""
 
 
@@ -35,6 +39,10 @@ class Row(NamedTuple):
         """A cell without the spaces around it."""
         cell = self.cells[column] if column < len(self.cells) else ""
         return cell.strip(_SPACES) if isinstance(cell, str) else cell
+
+    def changed(self, cells: Mapping[int, Cell]) -> "Row":
+        width = max(len(self.cells), max(cells, default=0) + 1)
+        return Row(self.number, [cells.get(c, self(c)) for c in range(width)]) if cells else self
 
     @property
     def filled(self) -> list[int]:
@@ -48,6 +56,16 @@ class Row(NamedTuple):
 Address = tuple[Row, int]
 
 
+class Grid(NamedTuple):
+    """A sheet as a workbook holds it."""
+
+    rows: list[Row]
+    hidden: set[int]
+    """The numbers of hidden rows."""
+    merged: list[tuple[int, int, int]]
+    """The first row, last row and first column of each merged cell."""
+
+
 @dataclass(frozen=True)
 class Sheet:
     rows: list[Row]
@@ -58,6 +76,16 @@ class Sheet:
     """What messages call a row."""
     name: str = ""
     delimiter: str = ""
+    hidden: frozenset[int] = frozenset()
+    """The numbers of the rows that a spreadsheet does not show."""
+    merged: frozenset[tuple[int, int]] = frozenset()
+    """The row number and column of each cell that got its value from a merged cell above it."""
+    file: str = ""
+    """Its file, if that was given beside the main one."""
+    is_rearranged: bool = False
+    """Whether its columns differ from the file's, so that messages must not count them."""
+    labels: tuple[str, ...] = ()
+    """What stood above or in place of the columns before they were rearranged."""
 
     @classmethod
     def from_records(cls, records: Sequence[Mapping[str, object]], kind: str) -> Self:
@@ -68,13 +96,28 @@ class Sheet:
         return cls([Row(0, [str(key) for key in keys]), *rows], kind, "record")
 
     def place(self, row: Row, column: int | None = None) -> str:
-        sheet = f"sheet {self.name!r}, " if self.name else ""
-        return f"{sheet}{self.row_word} {row.number}" + ("" if column is None else f", column {column + 1}")
+        parts = [self.title, f"{self.row_word} {row.number}"]
+        if column is not None and not self.is_rearranged:
+            parts.append(f"column {column + 1}")
+        return ", ".join(filter(None, parts))
+
+    @property
+    def title(self) -> str:
+        """What messages call it. That is nothing for a main file of text."""
+        return ", ".join(filter(None, [self.file, self.name and f"sheet {self.name!r}"]))
 
     def fault(self, row: Row, column: int | None, problem: str) -> InputError:
         return InputError(f"{self.place(row, column)}: {problem}")
 
     def need(self, row: Row, column: int, what: str) -> str | int | float:
+        """The text or number in a cell."""
+        cell = self.value(row, column, what)
+        if isinstance(cell, datetime | time | timedelta):
+            problem = f"a date or clock time ({cell}): write a name as text, and a time as a plain number"
+            raise self.fault(row, column, f"the {what} is {problem}")
+        return cell
+
+    def value(self, row: Row, column: int, what: str) -> Value:
         cell = row(column)
         if isinstance(cell, Unusable):
             raise self.fault(row, column, f"the {what} is {cell.reason}")
@@ -104,21 +147,45 @@ class Sheet:
                     raise self.fault(row, column, f"the {what} {error}") from None
         return [times[value] for value in values]
 
+    def moments(
+        self, cells: Sequence[Address], what: str, order: str | None = None, near: datetime | None = None
+    ) -> list[dates.Moment]:
+        """The dates in cells that share one order of day and month. A missing year is chosen by `near`."""
+        values = [self.value(row, column, what) for row, column in cells]
+        places = dict(zip(reversed(values), reversed(cells), strict=True))
+        try:
+            moments = dates.column(dict.fromkeys(values), order, near)
+        except dates.DateError as error:
+            raise self.fault(*places[error.cell], f"the {what} {error}") from None
+        return [moments[value] for value in values]
+
     def _time(
         self, cell: str | int | float, decimal: str | None, unit: str | None, signed: bool
     ) -> int | float:
         if isinstance(cell, str):
             point_is_safe = self.delimiter == "," and "," not in cell
-            time = numbers.value(cell, decimal or ("." if point_is_safe else None))
+            amount = numbers.value(cell, decimal or ("." if point_is_safe else None))
         else:
-            time = cell
+            amount = cell
         if unit != (numbers.typed(cell).unit if isinstance(cell, str) else None):
             raise InputError(f"{cell!r} is not in the unit of the first row: give all times in one unit")
-        if isinstance(time, float) and not math.isfinite(time):
+        if isinstance(amount, float) and not math.isfinite(amount):
             raise InputError(f"{str(cell)[:40]!r} is not a finite number")
-        if time < 0 and not signed:
+        if amount < 0 and not signed:
             raise InputError(f"{cell} is negative")
-        return time
+        return amount
+
+
+def formula_error(code: object) -> Unusable:
+    return Unusable(f"the error {code}: mend its formula")
+
+
+def formatted(value: object, style: str) -> Cell:
+    """A workbook's cell, where its format changes what it says: 7 shown as 007, and 0.5 as 50%."""
+    cell = to_cell(value)
+    if isinstance(cell, int) and style.startswith("00") and not style.strip("0"):
+        return str(cell).zfill(len(style))
+    return f"{100 * cell:.12g}%" if isinstance(cell, int | float) and style.endswith("%") else cell
 
 
 def to_cell(value: object) -> Cell:
@@ -132,9 +199,12 @@ def to_cell(value: object) -> Cell:
     if isinstance(value, Real) or hasattr(value, "as_integer_ratio"):
         number = float(value if isinstance(value, Real) and not hasattr(value, "dtype") else str(value))
         return "" if math.isnan(number) else int(number) if number.is_integer() else number
-    if hasattr(value, "isoformat") or hasattr(value, "total_seconds"):
-        return Unusable(f"a date or clock time ({value}): write a name as text, and a time as a plain number")
-    if isinstance(value, list | tuple):
-        several = Unusable("a list: alternative machines are not supported, and a time is one number")
-        return to_cell(value[0]) if len(value) == 1 else several
+    if isinstance(value, datetime):  # dates are wall-clock time, so a zone is dropped
+        return datetime.combine(value.date(), value.time())
+    if isinstance(value, date):
+        return datetime.combine(value, time())
+    if isinstance(value, time | timedelta):
+        return value
+    if isinstance(value, list | tuple) and all(isinstance(item, str | int) for item in value):
+        return to_cell(value[0]) if len(value) == 1 else f"[{', '.join(map(str, value))}]" if value else ""
     return Unusable(f"neither text nor a number: {str(value)[:40]}")

@@ -1,13 +1,18 @@
-"""Shops in tables: which sheets hold one, and in which layout."""
+"""Shops in tables: the sheets of a file or a DataFrame, which of them hold a shop, and in which layout."""
 
+import os
+from dataclasses import replace
 from typing import TYPE_CHECKING, TypeGuard
 
-from jaxjsp.formats import headers, limits
-from jaxjsp.formats.options import Options, Reading
-from jaxjsp.formats.tables import columns, matrices, operation_rows
+from jaxjsp.formats import archives, encodings, headers, json_text, limits
+from jaxjsp.formats.meaning import kinds, shop
+from jaxjsp.formats.meaning.findings import ignoring
+from jaxjsp.formats.options import Options, Reading, named_columns
+from jaxjsp.formats.tables import delimited, matrices
 from jaxjsp.formats.tables.sheet import Row, Sheet, to_cell
+from jaxjsp.formats.tables.table import Table
 from jaxjsp.formats.tables.workbook import Workbook
-from jaxjsp.support.errors import InputError, listing
+from jaxjsp.support.errors import InputError, listing, located
 
 if TYPE_CHECKING:
     import pandas
@@ -16,49 +21,67 @@ _LONGEST_LABEL = 4  # in words; anything longer is a remark
 
 
 def read_sheets(sheets: list[Sheet], options: Options, name: str) -> list[Reading]:
-    """A shop for each table of operations, or else one from a pair of matrices."""
-    tables = [columns.find_table(sheet, options) for sheet in sheets]
-    if complete := [table for table in tables if table.has(*columns.REQUIRED)]:
-        notes = _review_unused(sheets, [table.sheet for table in complete])
-        return [
-            operation_rows.read(table, options, table.sheet.name if complete[1:] else name).noting(*notes)
-            for table in complete
-        ]
-    if matrices.is_pair(found := matrices.find(sheets)):
-        notes = _review_unused(sheets, [matrix.sheet for matrix in found])
-        return [matrices.read(found, options, name).noting(*notes)]
-    closest = max(tables, key=lambda table: len(table.candidates))
-    return [operation_rows.read(closest, options, name)]  # which says what it lacks
+    """A shop for each table of operations, with all the other tables. Or else one from a pair of matrices."""
+    named = named_columns(options)
+    beside, notes = _sheets_beside(options)
+    if (
+        not beside
+        and matrices.is_pair(pair := matrices.find(sheets))
+        and not any(_is_complete(sheet, options) for sheet in sheets)
+    ):
+        notes += _review_unused(
+            [sheet for sheet in sheets if all(sheet is not matrix.sheet for matrix in pair)]
+        )
+        return [matrices.read(pair, options, name).noting(*notes)]
+    tables = [found for sheet in sheets + beside for found in kinds.tables_in(sheet, named)]
+    _refuse_absent_columns([table for _, table in tables], options)
+    operations = _operations([table for kind, table in tables if kind == kinds.OPERATIONS])
+    if not operations:
+        closest = max(
+            (table for _, table in tables), key=lambda table: (not table.sheet.file, _nearness(table))
+        )
+        operations = [closest]  # which says what it lacks
+    others = [
+        (kind, table)
+        for kind, table in tables
+        if kind and kind != kinds.OPERATIONS and table not in operations
+    ]
+    readings = [
+        shop.read(
+            table, others, options, table.sheet.name or table.sheet.file or name if operations[1:] else name
+        )
+        for table in operations
+    ]
+    used = {id(table.sheet) for table in (*operations, *(table for _, table in others))}
+    notes += _review_unused([table.sheet for _, table in tables if id(table.sheet) not in used])
+    return [reading.noting(*notes) for reading in readings]
 
 
 def read_workbook(data: bytes, options: Options, name: str) -> list[Reading]:
     book = Workbook(data)
-    if (wanted := options.get("sheet")) is not None:
+    if (wanted := options.get("sheet")) is None:
+        sheets, notes = _shown_sheets(book, options)
+    else:
         chosen = (
             [str(wanted)] if wanted in book.names else [n for n in book.names if headers.same(n, str(wanted))]
         )
         if not chosen:
             raise InputError(f"no sheet is called {wanted!r}; there are {listing([*map(repr, book.names)])}")
-        return read_sheets([book.sheet(chosen[0])], options, name)
-    shown = [
-        n
-        for n in book.names
-        if n not in book.hidden and not headers.among(n, options.get("ignore_columns", ()))
-    ]
-    sheets = [sheet for sheet in map(book.sheet, shown) if sheet.rows]
-    if not sheets:
-        raise InputError("the workbook is empty")
-    notes = [f"hidden sheets not used: {listing([*map(repr, book.hidden)])}"] if book.hidden else []
+        sheets, rest = [book.sheet(chosen[0])], [repr(other) for other in book.names if other != chosen[0]]
+        notes = [f"only the sheet {chosen[0]!r} was read, and not {listing(rest)}"] if rest else []
     return [reading.noting(*notes) for reading in read_sheets(sheets, options, name)]
+
+
+def preview(text: str, options: Options) -> Sheet:
+    """The first rows of delimited text, split where that gives the most columns a role."""
+    return delimited.preview(
+        text, lambda sheet: len(Table.find(sheet, headers.SHOP, named_columns(options)).candidates)
+    )
 
 
 def is_frame(value: object) -> TypeGuard["pandas.DataFrame"]:
     """Without importing pandas, which is no dependency."""
     return hasattr(value, "iloc") and hasattr(value, "columns")
-
-
-def read_frame(frame: "pandas.DataFrame", options: Options) -> list[Reading]:
-    return [operation_rows.read(columns.find_table(frame_sheet(frame), options), options, "")]
 
 
 def frame_sheet(frame: "pandas.DataFrame") -> Sheet:
@@ -77,16 +100,108 @@ def frame_sheet(frame: "pandas.DataFrame") -> Sheet:
     return Sheet([row for row in (header, *rows) if not row.is_blank], "DataFrame", "row")
 
 
-def _review_unused(sheets: list[Sheet], used: list[Sheet]) -> list[str]:
-    unused = [sheet for sheet in sheets if all(sheet is not other for other in used)]
-    for sheet in unused:
-        top = sheet.rows[0]
-        for label in (sheet.name, *(str(top(column)) for column in top.filled)):
-            if len(headers.words(label)) <= _LONGEST_LABEL and (
-                feature := headers.unsupported_section(label)
-            ):
-                raise InputError(
-                    f"sheet {sheet.name!r} holds {feature}, which are not supported. "
-                    f"To schedule without them, add --ignore-column {sheet.name!r}"
-                )
-    return [f"sheets not used: {listing([repr(sheet.name) for sheet in unused])}"] if unused else []
+def _shown_sheets(book: Workbook, options: Options) -> tuple[list[Sheet], list[str]]:
+    ignored = [name for name in book.names if headers.among(name, options.get("ignore_columns", ()))]
+    shown = [name for name in book.names if name not in book.hidden and name not in ignored]
+    if not (sheets := [sheet for sheet in map(book.sheet, shown) if sheet.rows]):
+        raise InputError("the workbook is empty")
+    unread = {"hidden sheets not used": book.hidden, "sheets left out as asked": ignored}
+    return sheets, [f"{why}: {listing([*map(repr, names)])}" for why, names in unread.items() if names]
+
+
+def _sheets_beside(options: Options) -> tuple[list[Sheet], list[str]]:
+    """The sheets of the files that were given with the main one, and notes on reading them."""
+    sheets, notes = [], []
+    for number, source in enumerate(options.get("with_files", ()), 1):
+        if is_frame(source):
+            sheets.append(replace(frame_sheet(source), file=f"DataFrame {number}"))
+            continue
+        if not isinstance(source, str | os.PathLike):
+            raise InputError(f"--with needs a path or a DataFrame, not {type(source).__name__}")
+        with located(os.fspath(source)):
+            for file in archives.files_in(source):
+                own, remarks = _sheets_in(file.data, options)
+                sheets += [replace(sheet, file=file.name) for sheet in own]
+                notes += [f"{file.name}: {remark}" for remark in remarks]
+    return sheets, notes
+
+
+def _sheets_in(data: bytes, options: Options) -> tuple[list[Sheet], list[str]]:
+    if archives.is_workbook(data):
+        return _shown_sheets(Workbook(data), options)
+    try:
+        text, notes = encodings.decode(data)
+    except InputError:
+        text, notes = encodings.decode(data, options.get("encoding"))
+    if notes and "encoding" in options:
+        text, notes = encodings.decode(data, options["encoding"])
+    if not json_text.fits(text):
+        return [delimited.read(text, preview(text, options).delimiter)], [*notes]
+    if not isinstance(records := json_text.parse(text), list) or not all(
+        isinstance(one, dict) for one in records
+    ):
+        raise InputError("a table in JSON is a list of objects")
+    return [Sheet.from_records(records, "JSON")], [*notes]
+
+
+def _is_complete(sheet: Sheet, options: Options) -> bool:
+    return (
+        _nearness(Table.find(sheet, headers.SHOP, named_columns(options)))[0] == 3 and not sheet.is_rearranged
+    )
+
+
+def _nearness(table: Table) -> tuple[int, int]:
+    """How many of a job, a machine and a duration a table surely has, and how many rows."""
+    sure = table.candidates.keys()
+    return sum(
+        not sure.isdisjoint(roles) for roles in (kinds.JOB_ROLES, kinds.MACHINE_ROLES, kinds.TIME_ROLES)
+    ), len(table.rows)
+
+
+def _operations(tables: list[Table]) -> list[Table]:
+    """Those that have the most of the columns that the user named, and then the surest."""
+
+    def score(table: Table) -> tuple[int, bool]:
+        return sum(c.is_named and c.role != "ignored" for c in table.columns), _nearness(table)[0] == 3
+
+    best = [table for table in tables if score(table) == max(map(score, tables))]
+    if len(best) > 1 and (extra := next((table for table in best if table.sheet.file), None)):
+        raise InputError(f"{extra.sheet.title} is a second table of operations: put them all in one")
+    return best
+
+
+def _refuse_absent_columns(tables: list[Table], options: Options) -> None:
+    titles = [column.title for table in tables for column in table.columns]
+    rearranged = " ".join(label for table in tables for label in table.sheet.labels)
+    for title, role in named_columns(options).items():
+        if role != "ignored" and not headers.among(title, titles) and not rearranged:
+            raise InputError(
+                f"no column is called {title!r}. "
+                f"The columns are {listing([*map(repr, dict.fromkeys(titles))], most=30) or 'none'}"
+            )
+
+
+def _review_unused(sheets: list[Sheet]) -> list[str]:
+    """A sheet that is none of the known tables is left out, unless it speaks of rules or was given on
+    purpose.
+    """
+    for sheet in sheets:
+        top = sheet.rows[0] if sheet.rows else Row(1, [])
+        labels = [
+            label
+            for label in (sheet.name, *(str(top(column)) for column in top.filled))
+            if len(headers.words(label)) <= _LONGEST_LABEL
+        ]
+        feature = next(filter(None, map(headers.unsupported_section, labels)), None)
+        if sheet.file and not sheet.name:
+            raise InputError(
+                f"{sheet.file} is no table of orders, machines, shifts, closed times or changeovers: "
+                "`jaxjsp template` shows each"
+            )
+        if feature:
+            raise InputError(
+                f"{sheet.title or 'the file'} holds {feature} in a layout that is not understood: "
+                "lay them out as "
+                f"`jaxjsp template` shows or, to plan without them, add {ignoring(sheet.name)}"
+            )
+    return [f"sheets not used: {listing([repr(sheet.name) for sheet in sheets])}"] if sheets else []

@@ -1,0 +1,172 @@
+"""What reading a file has found: what each column was used for, what was assumed, and what must be asked."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import TypeVar
+
+from jaxjsp.formats import amounts, numbers
+from jaxjsp.formats.amounts import Amount
+from jaxjsp.formats.options import OWN_OPTIONS, Options
+from jaxjsp.formats.tables import contents
+from jaxjsp.formats.tables.sheet import Row, Value
+from jaxjsp.formats.tables.table import Column, Table
+from jaxjsp.support.errors import InputError
+
+Exact = int | Fraction
+T = TypeVar("T")
+
+_NUMERIC = (
+    "duration",
+    "setup",
+    "wait",
+    "quantity",
+    "time_left",
+    "time_done",
+    "labour",
+    "base_quantity",
+    "rate",
+)
+
+
+@dataclass
+class Findings:
+    """A stage that is in doubt asks and goes on as best it can, so that one refusal can list all doubts."""
+
+    options: Options
+    doubts: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)
+    not_modelled: list[str] = field(default_factory=list)
+    uses: dict[tuple[int, int], str] = field(default_factory=dict)
+    """What each column of each sheet was taken for. That is nothing for one that was weighed and put aside.
+    """
+
+    def ask(self, table: Table, problem: str, column: int | None = None) -> None:
+        self.doubts.append(str(table.fault(problem, column)))
+
+    def use(self, table: Table, column: Column, purpose: str = "") -> None:
+        self.uses[id(table.sheet), column.index] = purpose or self.uses.get(
+            (id(table.sheet), column.index), ""
+        )
+
+    def use_of(self, table: Table, column: Column) -> str | None:
+        return self.uses.get((id(table.sheet), column.index))
+
+    def take(self, table: Table, role: str, purpose: str = "", loosely: bool = False) -> Column | None:
+        """The column with this role. Another that is as likely and differs is a doubt."""
+        found = [column for column in filled(table, role) if loosely or not column.is_loose]
+        if not found:
+            return None
+        best, *others = found
+        self.use(table, best, purpose or role.replace("_", " "))
+        for other in others:
+            if other.is_loose and not best.is_loose:
+                continue
+            self.use(table, other)
+            is_equal = (other.rank, other.is_named) == (best.rank, best.is_named)
+            if is_equal and table.cells(other.index) != table.cells(best.index):
+                self.choose(table, role, [best, other])
+        return best
+
+    def choose(self, table: Table, role: str, rivals: list[Column]) -> None:
+        titles = table.titles(column.index for column in rivals)
+        advice = f"--{role}-column" if role in OWN_OPTIONS else naming("HEADER", role)
+        self.ask(
+            table, f"the {role.replace('_', ' ')} may be in any of the columns {titles}: choose with {advice}"
+        )
+
+    @contextmanager
+    def collecting(self, optional: Column | None = None) -> Iterator[None]:
+        """An error inside joins the doubts."""
+        try:
+            yield
+        except InputError as error:
+            is_hopeless = optional and "--" not in str(error)
+            advice = (
+                f", or plan without the column: {ignoring(optional.title)}"
+                if optional and is_hopeless
+                else ""
+            )
+            self.doubts.append(f"{error}{advice}")
+
+    def refuse_doubts(self) -> None:
+        match list(dict.fromkeys(self.doubts)):
+            case [only]:
+                raise InputError(only)
+            case [_, *_] as several:
+                lines = "".join(f"\n- {doubt}" for doubt in several[:30])
+                raise InputError(f"{len(several)} things must be settled:{lines}")
+
+    def amounts(self, table: Table, column: Column, what: str) -> list[Amount | None]:
+        """The number or length of time in each row of a column, if any."""
+        mark = self.options.get("decimal") or _decimal_mark(table, column)
+
+        def amount(cell: Value) -> Amount:
+            point_is_safe = table.sheet.delimiter == "," and "," not in str(cell)
+            found = amounts.read(cell, mark or ("." if point_is_safe else None))
+            if found.value < 0 and what not in (
+                "due time",
+                "remaining time",
+                "remaining quantity",
+                "priority",
+            ):
+                raise InputError(f"{cell} is negative")
+            return found
+
+        return parsed(table, column, what, amount)
+
+    def numbers(self, table: Table, column: Column, what: str) -> list[Exact | None]:
+        found = self.amounts(table, column, what)
+        for row, amount in zip(table.rows, found, strict=True):
+            if amount and (amount.form or amount.measure or amount.unit):
+                raise table.sheet.fault(
+                    row, column.index, f"the {what} {row(column.index)!r} is no plain number"
+                )
+        return [amount.value if amount else None for amount in found]
+
+
+def parsed(table: Table, column: Column, what: str, parse: Callable[[Value], T]) -> list[T | None]:
+    """What each cell means, or None if it is empty. Each distinct cell is parsed once."""
+    cells = table.cells(column.index)
+    meanings: dict[object, T | None] = {}
+    for row, cell in zip(table.rows, cells, strict=True):
+        if cell not in meanings:
+            meanings[cell] = None if contents.is_nothing(cell) else _parse(table, row, column, what, parse)
+    return [meanings[cell] for cell in cells]
+
+
+def filled(table: Table, *roles: str) -> list[Column]:
+    """The columns with these roles that hold anything."""
+    return [c for c in table.of(*roles) if not all(map(contents.is_nothing, table.sample(c.index)))]
+
+
+def naming(title: str, role: str) -> str:
+    """The option that gives a column a role."""
+    return f"--{role}-column {title!r}" if role in OWN_OPTIONS else f"--column {f'{title}={role}'!r}"
+
+
+def ignoring(title: str) -> str:
+    return f"--ignore-column {title!r}"
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count != 1)}"
+
+
+def _parse(table: Table, row: Row, column: Column, what: str, parse: Callable[[Value], T]) -> T:
+    cell = table.sheet.value(row, column.index, what)
+    try:
+        return parse(cell)
+    except InputError as error:
+        raise table.sheet.fault(row, column.index, f"the {what} {error}") from None
+
+
+def _decimal_mark(table: Table, column: Column) -> str | None:
+    """The mark that the column proves, or else the table's other columns of numbers."""
+    for columns in ([column], table.of(*_NUMERIC)):
+        texts = (cell for one in columns for cell in set(table.cells(one.index)) if isinstance(cell, str))
+        if mark := numbers.decimal_mark(texts):
+            return mark
+    return None

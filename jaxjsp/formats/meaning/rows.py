@@ -1,0 +1,193 @@
+"""Which rows of a table are its records: not totals, footers or repeated headers. Dittos are filled in."""
+
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+from jaxjsp.formats import amounts, vocabulary
+from jaxjsp.formats.meaning.findings import Findings, counted
+from jaxjsp.formats.tables import contents
+from jaxjsp.formats.tables.sheet import Cell, Row, Unusable
+from jaxjsp.formats.tables.table import Column, Table
+from jaxjsp.support.errors import InputError, listing
+
+_OF_THE_STEP = ("step", "outline", "setup", "wait")
+_TIMES = ("duration", "time_left", "rate", "labour", "wait")
+
+
+def plain(table: Table, found: Findings) -> Table:
+    """A table without repeated headers, rules of dashes and, if so told, hidden rows. Ditto marks are
+    resolved.
+    """
+    sheet, header = table.sheet, [table.header(c) for c in table.header.filled[:2]]
+    first = table.header.filled[:2]
+    rows = [row for row in table.rows if [*map(row, first)] != header and not _is_rule(row)]
+    if hidden := sum(row.number in sheet.hidden for row in rows):
+        if found.options.get("hidden_rows") == "skip":
+            rows = [row for row in rows if row.number not in sheet.hidden]
+            found.left_out.append(f"{counted(hidden, 'hidden row')} of {sheet.title}")
+        elif "hidden_rows" not in found.options:
+            advice = "to leave them out, add --hidden-rows skip"
+            found.notes.append(
+                f"{sheet.title} has {counted(hidden, 'hidden row')}, and hidden rows count; {advice}"
+            )
+    table = table.with_rows(rows)
+    marked = [c.index for c in table.columns if any(map(_is_ditto, set(table.cells(c.index))))]
+    for place in range(1, len(rows)) if marked else ():
+        rows[place] = rows[place].changed(
+            {c: rows[place - 1](c) for c in marked if _is_ditto(rows[place](c))}
+        )
+    return table.with_rows(rows) if marked else table
+
+
+def records(table: Table, keys: Sequence[Column], found: Findings) -> Table:
+    """A table other than the operations, without totals and without rows that fill in no key."""
+    lone = len(table.columns) > 2
+
+    def is_record(row: Row) -> bool:
+        cells = [row(key.index) for key in keys]
+        is_remark = lone and len(row.filled) == 1 and len(str(row(row.filled[0])).split()) > 1
+        return any(cell != "" for cell in cells) and not is_remark and not _says_total(cells[0], whole=True)
+
+    _report([row for row in table.rows if not is_record(row)], table, found)
+    return table.with_rows([row for row in table.rows if is_record(row)])
+
+
+def operations(table: Table, jobs: list[Column], machines: list[Column], found: Findings) -> Table:
+    """The rows that are steps, each with its job filled in."""
+    job = jobs[0].index
+    places = [column.index for column in machines]
+    times = [column.index for column in table.of(*_TIMES)]
+    own = [column.index for column in table.of(*_OF_THE_STEP)]
+    kept: list[Row] = []
+    dropped: list[Row] = []
+    heading: Row | None = None
+    continued = 0
+    for row in table.rows:
+        has_machine, has_job = any(row(c) != "" for c in places), row(job) != ""
+        if not (has_machine and has_job):
+            has_time = not all(contents.is_nothing(row(c)) for c in times)
+            if _is_total(row, job, places, times, kept):
+                dropped.append(row)
+                continue
+            if not has_machine and not has_time:
+                dropped.append(row)
+                is_step = any(row(c) != "" for c in own)
+                heading = (
+                    row
+                    if has_job and not is_step
+                    else Row(row.number, []).changed({job: row(job)})
+                    if has_job
+                    else heading
+                )
+                continue
+            if not has_job:
+                row = _continued(table, row, jobs, heading, kept)
+                continued += 1
+                if heading and dropped and dropped[-1] is heading:
+                    dropped.pop()
+        kept.append(row)
+        heading = None
+    if continued:
+        found.notes.append(f"{counted(continued, 'row')} with no job went on with the job above")
+    _report(dropped, table, found)
+    return _with_grouped_machines(table.with_rows(kept), job, machines[0], found)
+
+
+def filled_down(table: Table, columns: Sequence[Column]) -> Table:
+    """An empty cell in these columns takes the value above it."""
+    rows = table.rows[:1]
+    for row in table.rows[1:]:
+        rows.append(row.changed({c.index: rows[-1](c.index) for c in columns if row(c.index) == ""}))
+    return table.with_rows(rows)
+
+
+def _continued(table: Table, row: Row, jobs: list[Column], heading: Row | None, kept: list[Row]) -> Row:
+    """A row with an empty job cell belongs to the job above, which may stand on a row of its own."""
+    if heading:
+        return row.changed({c: heading(c) for c in heading.filled if row(c) == ""})
+    if not kept or len(row.filled) == 1:
+        raise table.sheet.fault(row, jobs[0].index, "the job is missing: fill it in, or delete the row")
+    return row.changed({job.index: kept[-1](job.index) for job in jobs if row(job.index) == ""})
+
+
+def _with_grouped_machines(table: Table, job: int, machine: Column, found: Findings) -> Table:
+    """In a list by machine, the name stands to the left of the jobs, on the first row of its group."""
+    named = [cell for cell in table.cells(machine.index) if cell != ""]
+    is_grouped = machine.index < job and len(set(named)) == len(named) < len(table.rows)
+    if not is_grouped or table.rows[0](machine.index) == "":
+        return table
+    found.notes.append("the rows are grouped by machine, so an empty machine cell means the machine above")
+    return filled_down(table, [machine])
+
+
+def _is_total(row: Row, job: int, machines: list[int], times: list[int], above: list[Row]) -> bool:
+    """For a row without a job or a machine: whether it is called a total, or sums up those above."""
+    if any(_says_total(row(c)) for c in row.filled[:4]):
+        return True
+    if any(row(c) != "" for c in machines) or not above:
+        return False
+    others = [c for c in row.filled if c not in times and c != job]
+    if any(not amounts.is_amount(row(c)) or c < min(times) for c in others):
+        return False
+    if row(job) == "" and all(isinstance(row(c), Unusable) or row(c) == "" for c in times):
+        return bool(row.filled)  # a sum that was never calculated
+    column = next((c for c in times if row(c) != ""), None)
+    if column is None or (row(job) == above[-1](job) and len(above) > 1 and above[-2](job) != row(job)):
+        return False
+    return _is_sum(row(column), (other(column) for other in reversed(above)), at_least=1 + (row(job) != ""))
+
+
+def _is_sum(total: Cell, cells: Iterable[Cell], at_least: int) -> bool:
+    wanted, so_far = _size(total), 0.0
+    for count, cell in enumerate(cells, 1):
+        so_far += _size(cell)
+        if count >= at_least and abs(so_far - wanted) <= 0.002 * wanted:
+            return True
+        if so_far > 1.002 * wanted or count > 10**6:
+            break
+    return False
+
+
+def _size(cell: Cell) -> float:
+    for mark in ".,":
+        try:
+            return float(amounts.read(cell, mark).value)
+        except InputError:
+            continue
+    return 0.0
+
+
+@lru_cache(maxsize=4096)
+def _says_total(cell: Cell, whole: bool = False) -> bool:
+    if not isinstance(cell, str):
+        return False
+    words = [word for word in vocabulary.words(cell) if word.isalnum()]
+    ends = [*words[:1], *words[-1:], *(word[-2:] for word in words[-1:] if vocabulary.is_cjk(word))]
+    return any(vocabulary.meaning("cell", text) == "total" for text in (cell, *ends * (not whole)))
+
+
+def _is_ditto(cell: Cell) -> bool:
+    return (
+        isinstance(cell, str)
+        and 0 < len(cell) < 15
+        and not cell[-1].isdigit()
+        and vocabulary.meaning("cell", cell) == "ditto"
+    )
+
+
+def _is_rule(row: Row) -> bool:
+    first = row.cells[0] if row.cells else ""
+    is_likely = isinstance(first, str) and first[:1] in ("", "-", "=", "_", ":")
+    return is_likely and all(isinstance(cell, str) and not cell.strip("-=_+: ") for cell in row.cells)
+
+
+def _report(dropped: list[Row], table: Table, found: Findings) -> None:
+    if dropped:
+        sheet = table.sheet
+        rows = (
+            f"{sheet.row_word}{'s' * (len(dropped) > 1)} {listing([row.number for row in dropped], most=8)}"
+        )
+        found.left_out.append(
+            "totals, "
+            f"footers and other rows that hold no work ({sheet.title}{', ' * bool(sheet.title)}{rows})"
+        )

@@ -1,0 +1,210 @@
+"""The order of each job's steps, and what each step is called."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from itertools import groupby, pairwise
+
+from jaxjsp.formats.meaning import jobs as job_tables
+from jaxjsp.formats.meaning.findings import Exact, Findings, counted, filled, ignoring, naming
+from jaxjsp.formats.meaning.jobs import Job
+from jaxjsp.formats.tables import names, step_numbers
+from jaxjsp.formats.tables.step_numbers import Key
+from jaxjsp.formats.tables.table import Column, Table
+
+Routes = list[list[int]]
+"""The rows of each route, as indices into the table's."""
+
+
+@dataclass(eq=False, slots=True)
+class Line:
+    """A step of a job, as the stages learn about it."""
+
+    job: Job
+    rows: list[int]
+    """Its row among the operations, or one for each of its alternatives."""
+    label: str
+    is_begun: bool = False
+    options: dict[str, Exact] = field(default_factory=dict)
+    """Empty for a step without a machine."""
+    wait: Exact = 0
+
+
+def ordered(table: Table, jobs: list[Job], machine: Column, found: Findings) -> list[Line]:
+    """Every step, job by job and in the order of its route."""
+    routes = list({id(job.rows[table]): job.rows[table] for job in jobs}.values())
+    column, keys = _numbering(table, routes, machine, found)
+    if column and keys:
+        found.use(table, column, "step")
+        for route in routes:
+            route.sort(key=keys.__getitem__)
+    else:
+        _review_row_order(table, routes, machine, found)
+    texts = _labels(table, column, found)
+    joins = _are_alternatives(table, routes, column, keys, machine, found)
+    lines = []
+    for job in jobs:
+        groups = (
+            [list(rows) for _, rows in groupby(job.rows[table], joins.__getitem__)]
+            if joins
+            else [[row] for row in job.rows[table]]
+        )
+        seen: dict[str, int] = {}
+        for place, rows in enumerate(groups):
+            label = (texts and texts[rows[0]]) or str(place)
+            seen[label] = seen.get(label, 0) + 1
+            lines.append(Line(job, rows, label if seen[label] == 1 else f"{label} ({seen[label]})"))
+    return lines
+
+
+def _numbering(
+    table: Table, routes: Routes, machine: Column, found: Findings
+) -> tuple[Column | None, list[Key]]:
+    """The likeliest column of numbers. One of words, such as Cut and Weld, says nothing about order."""
+    candidates = [c for c in filled(table, "step", "outline") if c != machine]
+    if named := [column for column in candidates if column.is_named]:
+        return named[0], _keys(table, named[0], routes, found)
+    job = next(c for c in table.columns if found.use_of(table, c) in ("job", "part"))
+    orders = [c for c in filled(table, "job") if c.header.concepts <= {"order", "name"} and c != job]
+    candidates += [column for column in orders if not job_tables.follows(table, column, job)]
+    numbered = [c for c in candidates if step_numbers.are_numbered(set(table.cells(c.index)))]
+    unique = [c for c in numbered if _tells_apart(table, c, routes)]
+    if sure := [c for c in unique if not c.header.has("code") and not _is_queue(table, c, routes, machine)]:
+        return sure[0], _keys(table, sure[0], routes, found)
+    varying = [c for c in numbered if c not in unique and not c.is_loose and not c.header.has("code")]
+    varying.sort(key=lambda column: -len(set(table.cells(column.index))))
+    for column in [] if varying else unique[:1]:
+        keys = step_numbers.keys(table.cells(column.index))
+        if not _is_sorted(keys, routes):
+            kind = "a kind of work" if column.header.has("code") else "the place in a machine's queue"
+            fix = (
+                f"{naming(column.title, 'step')} sorts by it, "
+                f"and {naming(column.title, 'description')} keeps the rows' order"
+            )
+            found.ask(table, f"the column {column.title!r} may order the route, or give {kind}: {fix}")
+        return column, []
+    return (varying[0], _keys(table, varying[0], routes, found)) if varying else (None, [])
+
+
+def _keys(table: Table, column: Column, routes: Routes, found: Findings) -> list[Key]:
+    cells = table.cells(column.index)
+    keys, outline = step_numbers.keys(cells), step_numbers.keys(cells, as_outline=True)
+    for row, key in zip(table.rows, keys, strict=True):
+        if not key:
+            problem = (
+                f"the step {table.sheet.need(row, column.index, 'step')!r} is not a number like the others"
+            )
+            fix = f"mend it, or take the rows in their order with {ignoring(column.title)}"
+            raise table.sheet.fault(row, column.index, f"{problem}: {fix}")
+    if column.role == "outline" or column.is_named or keys == outline:
+        return outline if column.role == "outline" else keys
+    if all(sorted(route, key=keys.__getitem__) == sorted(route, key=outline.__getitem__) for route in routes):
+        return outline
+    if not _is_sorted(keys, routes) and not _is_sorted(outline, routes):
+        fix = f"{naming(column.title, 'outline')} puts 1.9 first, and {naming(column.title, 'step')} 1.11"
+        found.ask(table, f"steps such as 1.9 and 1.11 in {column.title!r} may be in either order: {fix}")
+    return outline if _is_sorted(outline, routes) else keys
+
+
+def _is_sorted(keys: list[Key], routes: Routes) -> bool:
+    return all(keys[a] < keys[b] for route in routes for a, b in pairwise(route))
+
+
+def _tells_apart(table: Table, column: Column, routes: Routes) -> bool:
+    cells = table.cells(column.index)
+    return all(len({cells[row] for row in route}) == len(route) for route in routes)
+
+
+def _is_queue(table: Table, column: Column, routes: Routes, machine: Column) -> bool:
+    """Whether a column counts 1, 2, 3 down each machine, as in a dispatch list, and not along each job."""
+    cells, machines = table.cells(column.index), table.cells(machine.index)
+    place = Counter[object]()
+    for cell, name in zip(cells, machines, strict=True):
+        place[name] += 1
+        if str(cell) != str(place[name]):
+            return False
+    is_step = all(
+        {str(cells[row]) for row in route} == {*map(str, range(1, len(route) + 1))} for route in routes
+    )
+    return not is_step and len(place) > 1 and len(routes) > 1
+
+
+def _review_row_order(table: Table, routes: Routes, machine: Column, found: Findings) -> None:
+    """Without step numbers the rows' order counts, unless something suggests that it should not."""
+    for column in table.columns:
+        if column.role == "" or (column.role in ("name", "line") and found.use_of(table, column) is None):
+            keys = step_numbers.keys(table.cells(column.index))
+            if (
+                all(keys)
+                and not _is_sorted(keys, routes)
+                and all(_counts_up(sorted(keys[row] for row in route)) for route in routes)
+            ):
+                fix = f"add {naming(column.title, 'step')} or {ignoring(column.title)}"
+                found.ask(
+                    table,
+                    f"the column {column.title!r} may number the steps, which are in another order: {fix}",
+                )
+    machines = table.cells(machine.index)
+    is_scattered = any(route[-1] - route[0] >= len(route) for route in routes)
+    if (
+        is_scattered
+        and len([*groupby(machines)]) == len(set(machines))
+        and not filled(table, "previous", "next", "previous_step", "next_step")
+    ):
+        found.notes.append(
+            "the rows are sorted by machine and have no step numbers, "
+            "so every job visits the machines in that "
+            "order; if that is wrong, add a column of step numbers"
+        )
+
+
+def _counts_up(keys: list[Key]) -> bool:
+    values = [key[0] for key in keys]
+    is_dense = values == [values[0] + place for place in range(len(values))] and values[0] in (0, 1)
+    return is_dense or (len(set(values)) == len(values) and all(value % 10 == 0 for value in values))
+
+
+def _labels(table: Table, numbered: Column | None, found: Findings) -> list[str]:
+    worded = [c for c in filled(table, "step") if not c.is_loose and found.use_of(table, c) is None]
+    described = [c for c in filled(table, "description") if c.header.has("step", "task") or c.is_named]
+    column = numbered or next(iter(worded + described), None)
+    if column and found.use_of(table, column) is None:
+        found.use(table, column, "step names")
+    return [str(cell) for cell in table.cells(column.index)] if column else []
+
+
+def _are_alternatives(
+    table: Table, routes: Routes, column: Column | None, keys: list[Key], machine: Column, found: Findings
+) -> list[Key]:
+    """The keys by which rows join into one step, if rows with one number are its alternatives."""
+    pairs = [(a, b) for route in routes for a, b in pairwise(route) if keys[a] == keys[b]] if keys else []
+    choice = found.options.get("repeated_steps")
+    if not pairs or not column or choice == "sequence":
+        return []
+    machines = table.cells(machine.index)
+    texts = [table.cells(c.index) for c in table.of("description", "part", "step", "quantity") if c != column]
+    twice = next(
+        ((a, b) for a, b in pairs if machines[a] == machines[b] or "" in (machines[a], machines[b])), None
+    )
+    agree = all(cells[a] == cells[b] for cells in texts for a, b in pairs)
+    alike = all(
+        names.stem(machines[a]) == names.stem(machines[b]) and len(names.stem(machines[a])) > 2
+        for a, b in pairs
+    )
+    usual = len(pairs) > 1 and 3 * len(pairs) >= len(table.rows) and len(set(keys)) > 1
+    option = found.take(table, "option", "alternative")
+    if twice or not (choice or option or (agree and (alike or usual))):
+        first, second = (table.rows[row] for row in twice or pairs[0])
+        problem = f"the job has step {second(column.index)} twice (also {table.sheet.place(first)})"
+        fix = (
+            "delete one row"
+            if twice
+            else "add --repeated-steps alternatives if these are alternative machines"
+        )
+        fix += ", or --repeated-steps sequence if both are done in the rows' order"
+        found.doubts.append(str(table.sheet.fault(second, column.index, f"{problem}: {fix}")))
+    elif not choice and not table.sheet.is_rearranged:
+        found.notes.append(
+            f"{counted(len(pairs), 'row')} with a repeated step number were taken as alternative machines; "
+            "if all are to be done, add --repeated-steps sequence"
+        )
+    return keys
