@@ -22,7 +22,7 @@ def chains(names: Sequence[object], arcs: Sequence[tuple[int, int]], job: Mappin
     """Cut the operations into routes wherever the precedences branch or join, or lead to another job.
 
     `names` are the operations' own, and `arcs` are pairs of indices into them. A job that is one chain
-    keeps its name, and the chains of any other are called `job.1`, `job.2` and so on. An operation that
+    keeps its name, and the chains of any other are called `job part 1` and so on. An operation that
     `job` leaves out goes on with the chain before it, or else begins a job that gets a number.
     """
     array = np.unique(np.array(arcs, np.intp).reshape(-1, 2), axis=0)
@@ -63,7 +63,7 @@ def _chain_names(firsts: list[int], job: Mapping[int, Name]) -> dict[int, Name]:
     names = {}
     for first, name in owner.items():
         seen[name] += 1
-        names[first] = name if total[name] == 1 else f"{name}.{seen[name]}"
+        names[first] = name if total[name] == 1 else f"{name} part {seen[name]}"
     if len(set(names.values())) < len(names):
         [(name, _)] = Counter(names.values()).most_common(1)
         raise InputError(f"a branch of a job would be called {name!r}, as another job is: rename that job")

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -38,13 +38,13 @@ def instance_fields(shop: Description) -> dict[str, Any]:
         **_options(shop, grid, option_ticks, [calendars[i] for i in calendar_index]),
         "release_ticks": _spread(shop.release, release, jobs),
         "due_ticks": _spread(shop.due, grid.ticks(shop.due.values()), jobs),
-        "has_due": np.isin(np.arange(jobs), list(shop.due)),
+        "has_due": _flags(shop.due, jobs),
         **_weights(shop),
         "links": np.array(shop.links, np.int32).reshape(-1, 2),
         "family_names": shop.family_names,
         "family": np.array(shop.family, np.int32),
         "wait_ticks": _spread(routes.wait, grid.ticks(routes.wait.values()), operations),
-        "unbroken": np.isin(np.arange(operations), routes.unbroken),
+        "unbroken": _flags(routes.unbroken, operations),
         "setups": np.array(sorted(row for row in setups if row[-1]), np.int64).reshape(-1, 4),
         "calendars": calendars,
         "calendar_index": np.array(calendar_index, np.int32),
@@ -62,6 +62,12 @@ def _spread(values: Mapping[int, object], ticks: Sequence[int], size: int) -> ND
     array = np.zeros(size, np.int64)
     array[list(values)] = ticks
     return array
+
+
+def _flags(indices: Iterable[int], size: int) -> NDArray[np.bool_]:
+    flags = np.zeros(size, bool)
+    flags[list(indices)] = True
+    return flags
 
 
 def _is_classic(shop: Description) -> bool:
@@ -184,7 +190,7 @@ def _options(
     operation, ticks = np.array(routes.option_operation), np.array(option_ticks, np.int64)
     machine = np.array([shop.machine_index[name] for name in routes.option_machine], np.int32)
     opening = np.array([calendar.longest_opening for calendar in calendars])[machine]
-    fits = (ticks <= opening) | ~np.isin(operation, routes.unbroken)
+    fits = (ticks <= opening) | ~_flags(routes.unbroken, len(routes.job))[operation]
     counts = np.bincount(operation[fits], minlength=len(routes.job))
     if not counts.all():
         option = routes.option_operation.index(int(counts.argmin()))

@@ -148,6 +148,8 @@ def _overlaps_on_one_machine(plan: _Plan, queue: list[int]) -> Iterator[str]:
 
 
 def _closed_machines(plan: _Plan) -> Iterator[str]:
+    if len(plan.shop.calendars) == 1:
+        return
     operations = plan.queues
     start, end = plan.start[operations], plan.end[operations]
     at_start = plan.open_before(operations, start)
@@ -161,6 +163,8 @@ def _closed_machines(plan: _Plan) -> Iterator[str]:
 
 def _short_setups(plan: _Plan) -> Iterator[str]:
     shop, operations = plan.shop, plan.queues
+    if not len(shop.setups):
+        return
     previous = np.roll(operations, 1)
     is_first = np.diff(plan.machine[operations], prepend=NONE) != 0
     free = np.where(is_first, 0, plan.end[previous])

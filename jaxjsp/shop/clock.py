@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from jaxjsp.shop.names import is_list, unpacked
-from jaxjsp.shop.times import Exact, exact, scalar, simplified
+from jaxjsp.shop.times import Exact, exact, not_negative, scalar, simplified
 from jaxjsp.support import settings
 from jaxjsp.support.errors import InputError
 
@@ -20,7 +20,7 @@ SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": DAY, "weeks": _WE
 """The length of each unit."""
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_MICROSECOND = dt.timedelta(microseconds=1)
+_SECOND = dt.timedelta(seconds=1)
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Clock:
             raise InputError(f"start must be a date or a datetime, not {start!r}")
         if unit is None:
             raise InputError("start needs unit, which says how long a time of 1 is")
-        return cls(unit, moment.replace(microsecond=0))
+        return cls(unit, moment)
 
     def instant(self, value: object, what: str, end_of_day: bool = False) -> Exact:
         """A number, a datetime or a date as a time. A date means the day's beginning, or its end."""
@@ -46,8 +46,14 @@ class Clock:
             return exact(value, what)
         if self.start is None:
             raise InputError(f"{what} is a date, so the shop needs start and unit")
-        seconds = Fraction((moment - self.start) // _MICROSECOND, 10**6)
+        seconds = Fraction((moment - self.start) // _SECOND)
         return (seconds + (DAY if end_of_day and _is_day(value) else 0)) / self._seconds("a date")
+
+    def length(self, value: object, what: str) -> Exact:
+        """A number or a timedelta as a length of time."""
+        if type(value) is not int and isinstance(delta := scalar(value), dt.timedelta):
+            value = exact(delta.total_seconds(), what) / Fraction(self._seconds(f"{what}, as a timedelta,"))
+        return not_negative(value, what)
 
     def date(self, time: float | Fraction) -> dt.datetime:
         """The date of a time, to the second."""
@@ -98,6 +104,7 @@ def _is_day(value: object) -> bool:
 
 
 def _moment(value: object, what: str) -> dt.datetime | None:
+    """A date to the nearest second, or None if `value` is no kind of date."""
     if not is_date(value):
         return None
     date = value.astype("datetime64[us]").item() if isinstance(value, np.datetime64) else value
@@ -107,7 +114,8 @@ def _moment(value: object, what: str) -> dt.datetime | None:
         return dt.datetime.combine(date, dt.time())
     if date.tzinfo is not None:
         raise InputError(f"{what} has a time zone, but dates are the shop's wall-clock time: {value}")
-    return dt.datetime.combine(date.date(), date.time())
+    whole = dt.datetime.combine(date.date(), date.time().replace(microsecond=0))
+    return whole + _SECOND if date.microsecond >= 500_000 and whole.year < dt.MAXYEAR else whole
 
 
 def _time_of_day(value: object) -> Exact:

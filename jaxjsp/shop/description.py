@@ -22,7 +22,8 @@ Details = dict[str, tuple[Detail, ...]]
 class Routes:
     """The jobs and their steps. Lists that start with `option_` have an entry per machine of each step."""
 
-    def __init__(self, jobs: Any) -> None:
+    def __init__(self, jobs: Any, clock: Clock) -> None:
+        self.clock = clock
         if not isinstance(jobs, Mapping) and not is_list(jobs):
             raise InputError(f"jobs must be a list of routes, or a mapping of names to routes, not {jobs!r}")
         pairs = jobs.items() if isinstance(jobs, Mapping) else enumerate(jobs)
@@ -86,7 +87,7 @@ class Routes:
             self._add_option(operation, machine, duration)
         if step.family is not None:
             self.family[operation] = checked_name(step.family, "the family")
-        if wait := not_negative(step.wait, "the wait"):
+        if wait := self.clock.length(step.wait, "the wait"):
             self.wait[operation] = wait
         if is_list(step.unbroken) or step.unbroken not in (True, False):
             raise InputError(f"unbroken must be true or false, not {step.unbroken!r}")
@@ -98,14 +99,14 @@ class Routes:
     def _add_option(self, operation: int, machine: object, duration: object) -> None:
         self.option_operation.append(operation)
         self.option_machine.append(checked_name(machine, "the machine"))
-        self.option_time.append(not_negative(duration, "the duration"))
+        self.option_time.append(self.clock.length(duration, "the duration"))
 
 
 class Description:
     """Everything that a user says about a shop, before times become ticks."""
 
-    def __init__(self, routes: Routes, clock: Clock, machines: Any, rules: Mapping[str, Any]) -> None:
-        self.routes, self.clock, self._rules = routes, clock, rules
+    def __init__(self, routes: Routes, machines: Any, rules: Mapping[str, Any]) -> None:
+        self.routes, self.clock, self._rules = routes, routes.clock, rules
         self.machine_names = _machine_names(routes, machines)
         self.machine_index = {name: i for i, name in enumerate(self.machine_names)}
         self._job_index = {name: j for j, name in enumerate(routes.job_names)}
@@ -130,7 +131,7 @@ class Description:
         values, names = self._rules[argument], self.routes.job_names
         if values is None:
             return
-        if isinstance(values, Mapping):
+        if isinstance(values, Mapping) or _is_series_by_name(values, self._job_index):
             pairs = [(self._job(job, argument), value) for job, value in values.items()]
         elif not is_list(values) or len(pairs := list(enumerate(values))) != len(names):
             kind = "time" if argument in ("release", "due") else "entry"
@@ -140,7 +141,9 @@ class Description:
     def _per_machine(self, argument: str) -> Iterator[tuple[int, str, Any]]:
         if self._rules[argument] is None:
             return
-        for name, value in checked_mapping(self._rules[argument], argument, "machines to their own").items():
+        for name, value in checked_mapping(
+            self._rules[argument], argument, f"machines to their {argument}"
+        ).items():
             if name not in self.machine_index:
                 raise InputError(f"{argument} names a machine that the shop does not have: {name!r}")
             yield self.machine_index[name], f"{argument} of machine {name!r}", value
@@ -174,9 +177,9 @@ class Description:
         index = {str(name): i for i, name in enumerate(self.family_names)}
         for machine, place, table in self._per_machine("setups"):
             with located(place):
-                for pair, value in checked_mapping(table, "they", "(from, to) pairs to times").items():
+                for pair, value in checked_mapping(table, "the setups", "(from, to) pairs to times").items():
                     before, after = unpacked(pair, "from", "to")
-                    time = not_negative(value, f"the setup from {before!r} to {after!r}")
+                    time = self.clock.length(value, f"the setup from {before!r} to {after!r}")
                     first = NONE if before is None else index.get(str(checked_name(before, "a family")))
                     second = index.get(str(checked_name(after, "a family")))
                     if time and first is not None and second is not None:
@@ -206,6 +209,11 @@ class Description:
                     raise InputError("the machine has no shift, so it never opens")
 
 
+def _is_series_by_name(values: Any, jobs: Mapping[Name, int]) -> bool:
+    """A pandas Series whose index holds the jobs' names need not be in the jobs' order."""
+    return hasattr(values, "items") and all(isinstance(key, str) and key in jobs for key, _ in values.items())
+
+
 def checked_mapping(value: object, what: str, content: str) -> Mapping:
     if not isinstance(value, Mapping):
         raise InputError(f"{what} must be a mapping of {content}, not {value!r}")
@@ -229,7 +237,9 @@ def _detail(value: object) -> Detail:
         return int(value)
     if isinstance(value, float | np.floating):
         return float(value) if math.isfinite(value) else None
-    if isinstance(value, Fraction | Decimal) and value == value and -(2**53) < value < 2**53:
+    if isinstance(value, Decimal) and not value.is_finite():
+        return None
+    if isinstance(value, Fraction | Decimal) and -(2**53) < value < 2**53:
         return int(value) if value == int(value) else float(value)
     return storable(value)
 

@@ -5,11 +5,10 @@ import heapq
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxjsp.shop import graphs
 from jaxjsp.shop.instance import Instance
 from jaxjsp.shop.names import NONE
 from jaxjsp.shop.orders import start_array
-from jaxjsp.shop.timing import Machines
+from jaxjsp.shop.timing import Machines, Successors
 
 
 def dispatch(
@@ -25,7 +24,7 @@ def dispatch(
     turn when its job is ready, with earlier due times first, on the machine where it would end soonest.
     """
     machines, options = Machines(shop), shop.options
-    successors = graphs.successors(shop.num_operations, shop.precedences)
+    successors = Successors(shop)
     waits_for = np.bincount(shop.precedences[:, 1], minlength=shop.num_operations).tolist()
     start, chosen, wait = ready.tolist(), machine.tolist(), shop.wait_ticks.tolist()
     is_free, planned = (~kept).tolist(), np.where(kept, ready, planned_start).tolist()
@@ -45,7 +44,7 @@ def dispatch(
         one = heapq.heappop(queue)[-1]
         chosen[one], duration = choose(one)
         start[one], end = machines.run(one, chosen[one], duration, start[one])
-        for successor in successors[one]:
+        for successor in successors.of(one):
             start[successor] = max(start[successor], end + wait[one])
             waits_for[successor] -= 1
             if not waits_for[successor]:

@@ -1,16 +1,15 @@
 """A shop: jobs, their routes over machines, and the rules that a schedule must keep."""
 
 import datetime as dt
-import hashlib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from jaxjsp.shop import bounds, building, catalogue, graphs
+from jaxjsp.shop import bounds, building, catalogue, fingerprints, graphs, rescaling
 from jaxjsp.shop.calendar import Calendar
 from jaxjsp.shop.clock import Clock
 from jaxjsp.shop.description import Description, Details, Routes
@@ -18,17 +17,15 @@ from jaxjsp.shop.matrices import routes_of_matrices
 from jaxjsp.shop.names import NONE, Name, printable
 from jaxjsp.shop.relaxation import Relaxation
 from jaxjsp.shop.step import Step
-from jaxjsp.shop.times import MAX_SCHEDULE_TICKS, TOO_FINE, Exact, Number, Time, from_ticks
+from jaxjsp.shop.times import Exact, Number, Time, from_ticks
 from jaxjsp.support import settings
 from jaxjsp.support.atomic import PathLike
 from jaxjsp.support.errors import InputError, listing
 
-__all__ = ["Instance", "Name", "checked_shop", "checked_shops", "digest", "printable"]
+__all__ = ["Instance", "Name", "checked_shop", "checked_shops", "printable"]
 
 Route = Iterable[tuple[Name, Number] | Step]
 When = Number | dt.date
-
-_TIMES = ("duration_ticks", "release_ticks", "option_ticks", "wait_ticks", "due_ticks")
 
 _CLASSIC: Any = None
 """The default of a field that `__post_init__` fills in as a classic shop of this size has it."""
@@ -150,8 +147,8 @@ class Instance:
         """
         per_job = {"release": release, "due": due, "weight": weight, "after": after, "details": details}
         rules = {**per_job, "setups": setups, "closed": closed, "shifts": shifts}
-        description = Description(Routes(jobs), Clock.checked(unit, start), machines, rules)
-        return cls(name=str(name), **building.instance_fields(description))._in_coarsest_ticks()
+        description = Description(Routes(jobs, Clock.checked(unit, start)), machines, rules)
+        return rescaling.in_coarsest_ticks(cls(name=str(name), **building.instance_fields(description)))
 
     @classmethod
     def from_matrices(
@@ -195,18 +192,30 @@ class Instance:
     def routes(self) -> dict[Name, list[Any]]:
         """Each job's steps as `from_jobs` takes them: `(machine, duration)`, or a `Step` with more rules."""
         routes: dict[Name, list[Any]] = {job: [] for job in self.job_names}
-        unit, families = self.ticks_per_unit, self.family.tolist()
-        for operation, (job, options) in enumerate(zip(self.job.tolist(), self.options, strict=True)):
-            name, family = self.job_names[job], self.family_names[families[operation]]
-            step = Step(
-                {self.machine_names[machine]: from_ticks(ticks, unit) for machine, ticks in options},
-                family=None if family == name else family,
-                wait=from_ticks(self.wait_ticks[operation], unit),
-                unbroken=bool(self.unbroken[operation]),
-            )
-            is_pair = len(options) == 1 and step == Step(step.options)
-            routes[name].append(next(iter(step.options.items())) if is_pair else step)
+        is_pair = (np.diff(self.option_offsets) == 1) & (self.wait_ticks == 0) & ~self.unbroken
+        columns = self.job, self.family, self.machine, self.duration_ticks, is_pair
+        for one, (job, family, machine, ticks, plain) in enumerate(
+            zip(*(c.tolist() for c in columns), strict=True)
+        ):
+            name = self.job_names[job]
+            if plain and self.family_names[family] == name:
+                routes[name].append((self.machine_names[machine], from_ticks(ticks, self.ticks_per_unit)))
+            else:
+                routes[name].append(self._as_step(one))
         return routes
+
+    def _as_step(self, operation: int) -> Step:
+        options, unit = range(*self.option_offsets[operation : operation + 2]), self.ticks_per_unit
+        family = self.family_names[self.family[operation]]
+        return Step(
+            {
+                self.machine_names[self.option_machine[i]]: from_ticks(self.option_ticks[i], unit)
+                for i in options
+            },
+            family=None if family == self.job_names[self.job[operation]] else family,
+            wait=from_ticks(self.wait_ticks[operation], unit),
+            unbroken=bool(self.unbroken[operation]),
+        )
 
     @cached_property
     def features(self) -> tuple[str, ...]:
@@ -303,6 +312,8 @@ class Instance:
 
     def durations_on(self, machine: ArrayLike) -> NDArray[np.int64]:
         """[operations] each step's ticks on the given machine, or `NONE` where it cannot run there."""
+        if len(self.option_machine) == self.num_operations:
+            return np.where(self.machine == machine, self.duration_ticks, NONE)
         operation = self.option_operation
         chosen = self.option_machine == np.asarray(machine)[operation]
         ticks = np.full(self.num_operations, NONE, np.int64)
@@ -322,53 +333,11 @@ class Instance:
 
     def in_ticks(self, ticks_per_unit: int) -> Self:
         """The same shop in finer ticks, of which a whole number make one of its own."""
-        factor, remainder = divmod(ticks_per_unit, self.ticks_per_unit)
-        if factor < 1 or remainder:
-            raise InputError(f"ticks_per_unit must be a multiple of {self.ticks_per_unit}")
-        if factor == 1:
-            return self
-        if max(self.longest_time, int(np.abs(self.due_ticks).max())) * factor > MAX_SCHEDULE_TICKS // 4:
-            raise InputError(TOO_FINE)
-        return self._rescaled(factor, 1)
-
-    def _in_coarsest_ticks(self) -> Self:
-        """Times that were rounded or left out may have made the ticks finer than the shop needs."""
-        if self.ticks_per_unit == 1:
-            return self
-        times = [getattr(self, name) for name in _TIMES] + [self.setups[:, 3], self.ticks_per_unit]
-        times += [part for one in self.calendars for part in (one.period, one.shifts, one.closed)]
-        common = int(np.gcd.reduce(np.concatenate(times, axis=None)))
-        return self if common == 1 else self._rescaled(1, common)
-
-    def _rescaled(self, factor: int, divisor: int) -> Self:
-        return replace(
-            self,
-            **{name: getattr(self, name) * factor // divisor for name in _TIMES},
-            ticks_per_unit=self.ticks_per_unit * factor // divisor,
-            setups=np.column_stack([self.setups[:, :3], self.setups[:, 3] * factor // divisor]),
-            calendars=tuple(calendar.scaled(factor, divisor) for calendar in self.calendars),
-        )
-
-    @property
-    def longest_time(self) -> int:
-        """The ticks of the longest duration, wait, setup or week, or of the latest release; at least 1."""
-        periods = np.array([calendar.period for calendar in self.calendars])
-        times = self.option_ticks, self.wait_ticks, self.setups[:, 3], periods, self.release_ticks
-        return max(int(array.max(initial=1)) for array in times)
+        return rescaling.in_finer_ticks(self, ticks_per_unit)
 
     @cached_property
     def _fingerprint(self) -> str:
-        """A digest of the routes and rules. It ignores names, and how a classic shop numbers its machines."""
-        _, first_use, machine = np.unique(self.machine, return_index=True, return_inverse=True)
-        parts = [self.ticks_per_unit], self.job, first_use[machine], self.duration_ticks, self.release_ticks
-        classic = hashlib.sha256(np.concatenate(parts).astype("<i8").tobytes()).hexdigest()[:24]
-        if self.is_classic:
-            return classic
-        calendars = [part for one in self.calendars for part in (one.period, one.shifts, one.closed)]
-        steps = self.option_offsets, self.option_machine, self.option_ticks, self.wait_ticks, self.unbroken
-        jobs = self.due_ticks, self.has_due, self.weight, self.weight_scale, self.links
-        families = self.family if len(self.setups) else NONE
-        return digest(classic, *steps, *jobs, families, self.setups, self.calendar_index, *calendars)
+        return fingerprints.of_shop(self)
 
     def __eq__(self, other: object) -> bool:
         return (
@@ -384,14 +353,6 @@ class Instance:
     def __repr__(self) -> str:
         counts = f"{self.num_jobs} jobs, {self.num_machines} machines, {self.num_operations} operations"
         return f"<Instance {self.name!r}: {counts}>" if self.name else f"<Instance: {counts}>"
-
-
-def digest(text: str, *arrays: ArrayLike) -> str:
-    """A fingerprint of a text and of arrays of whole numbers."""
-    hashed = hashlib.sha256(text.encode())
-    for array in arrays:
-        hashed.update(np.append(np.size(array), array).astype("<i8").tobytes())
-    return hashed.hexdigest()[:24]
 
 
 def checked_shop(value: object) -> Instance:

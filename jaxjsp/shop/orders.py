@@ -11,7 +11,7 @@ from jaxjsp.shop.checker import label, where_it_belongs
 from jaxjsp.shop.instance import Instance
 from jaxjsp.shop.names import NONE
 from jaxjsp.shop.times import MAX_SCHEDULE_TICKS
-from jaxjsp.shop.timing import Machines
+from jaxjsp.shop.timing import Machines, Successors
 from jaxjsp.support.errors import InputError, InvalidSchedule, listing
 
 Indices = NDArray[np.integer]
@@ -47,27 +47,31 @@ def earliest_starts(
     before = machine_predecessors(instance, _checked_positions(instance, positions, chosen), chosen)
     queued = np.flatnonzero(before != NONE)
     arcs = np.concatenate([instance.precedences, np.stack([before[queued], queued], 1)])
-    order = graphs.topological_order(instance.num_operations, arcs)
+    waits_for = np.bincount(arcs[:, 1], minlength=instance.num_operations).tolist()
+    next_on_machine = np.full(instance.num_operations, NONE)
+    next_on_machine[before[queued]] = queued
+
+    machines, later, behind = Machines(instance), Successors(instance), next_on_machine.tolist()
+    start = (instance.release_ticks[instance.job] if ready is None else ready).tolist()
+    runs_on, duration = chosen.tolist(), instance.durations_on(chosen).tolist()
+    wait = instance.wait_ticks.tolist()
+    order = [one for one, count in enumerate(waits_for) if not count]
+    for one in order:  # the list grows as operations become ready
+        start[one], end = machines.run(one, runs_on[one], duration[one], start[one])
+        for successor in later.of(one):
+            start[successor] = max(start[successor], end + wait[one])
+            waits_for[successor] -= 1
+            if not waits_for[successor]:
+                order.append(successor)
+        if (successor := behind[one]) != NONE:
+            waits_for[successor] -= 1
+            if not waits_for[successor]:
+                order.append(successor)
     if len(order) < instance.num_operations:
         cycle = [label(instance, one, chosen[one]) for one in graphs.circle(arcs, order)]
         raise InvalidSchedule(
             [f"the machine orders form a cycle, each waiting for the next: {listing(cycle)}"]
         )
-
-    machines, successors = (
-        Machines(instance),
-        graphs.successors(instance.num_operations, instance.precedences),
-    )
-    start = (instance.release_ticks[instance.job] if ready is None else ready).tolist()
-    runs_on, duration, wait = (
-        chosen.tolist(),
-        instance.durations_on(chosen).tolist(),
-        instance.wait_ticks.tolist(),
-    )
-    for one in order:
-        start[one], end = machines.run(one, runs_on[one], duration[one], start[one])
-        for successor in successors[one]:
-            start[successor] = max(start[successor], end + wait[one])
     return start_array(start)
 
 

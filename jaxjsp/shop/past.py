@@ -5,13 +5,16 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxjsp.shop import checker, graphs, open_time
+from jaxjsp.shop import checker, open_time
+from jaxjsp.shop.dispatch import dispatch
 from jaxjsp.shop.instance import Instance
 from jaxjsp.shop.names import NONE
 from jaxjsp.shop.replanning import OldStep, machine_named
 from jaxjsp.shop.times import FARTHEST, Exact
-from jaxjsp.shop.timing import Machines
+from jaxjsp.shop.timing import Machines, Successors
 from jaxjsp.support.errors import InputError, listing
+
+_ROUNDING = 10_000  # rounding may delay a kept step by one part in this many of the time up to now
 
 
 class Past:
@@ -45,6 +48,8 @@ class Past:
         interrupted = partly_done | (self.old_start < 0)
         self.kept = started & ~self._with_successors(interrupted)
         self.kept_start = self.old_start * self.kept
+        if shop.rounded and (self.old_machine[self.kept] != NONE).all():
+            self._absorb_rounding(now)
         self._refuse_contradictions(steps)
         running = partly_done | ((self.old_start < 0) & (self.old_end > 0))
         if len(resumed := np.flatnonzero(running & (self.old_machine != NONE))):
@@ -69,12 +74,21 @@ class Past:
     def _with_successors(self, marked: NDArray[np.bool_]) -> NDArray[np.bool_]:
         if not marked.any():
             return marked
-        successors = graphs.successors(len(marked), self._shop.precedences)
+        successors = Successors(self._shop)
         reached = marked.tolist()
         for one in self._shop.operation_order:
-            for later in successors[one]:
+            for later in successors.of(one):
                 reached[later] |= reached[one]
         return np.array(reached)
+
+    def _absorb_rounding(self, now: Exact) -> None:
+        """The old shop's times may have been rounded otherwise, so kept steps give way by a little."""
+        shop = self._shop
+        ready = np.maximum(self.kept_start, shop.release_ticks[shop.job])
+        machine = np.where(self.kept, self.old_machine, NONE).astype(np.int32)
+        _, start = dispatch(shop, ready, self.kept, machine, ready)
+        if ((start - self.kept_start)[self.kept] <= math.ceil(now / _ROUNDING)).all():
+            self.kept_start = start * self.kept
 
     def _resume(self, running: list[int], now: int) -> None:
         """Let each running step go on first on its machine, unless its job is not ready for it by `now`."""

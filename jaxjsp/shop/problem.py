@@ -9,12 +9,14 @@ from numpy.typing import ArrayLike, NDArray
 from jaxjsp.shop import checker, orders, replanning
 from jaxjsp.shop.clock import Clock, is_date
 from jaxjsp.shop.dispatch import dispatch
-from jaxjsp.shop.instance import Instance, checked_shop, digest
+from jaxjsp.shop.fingerprints import digest
+from jaxjsp.shop.instance import Instance, checked_shop
 from jaxjsp.shop.names import NONE
 from jaxjsp.shop.objective import MAX_COST, Objective, Terms
 from jaxjsp.shop.past import Past
 from jaxjsp.shop.relaxation import Relaxation
 from jaxjsp.shop.replanning import OldPlan
+from jaxjsp.shop.rescaling import longest_time
 from jaxjsp.shop.schedule import Schedule
 from jaxjsp.shop.times import MAX_TICKS, Exact, as_ticks, from_ticks
 from jaxjsp.support.errors import InputError, InvalidSchedule
@@ -237,7 +239,7 @@ def _split(shop: Instance, times: list[Exact]) -> int:
         split = math.lcm(*{time.denominator for time in wanted})
         if (
             split == 1
-            or split * _ROOM * max(shop.longest_time, times[0] + shop.lower_bound_ticks) <= MAX_TICKS
+            or split * _ROOM * max(longest_time(shop), times[0] + shop.lower_bound_ticks) <= MAX_TICKS
         ):
             return split
     return 1

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxjsp.shop import graphs
 from jaxjsp.shop.bounds import jackson
 from jaxjsp.shop.calendar import Calendar
 from jaxjsp.shop.names import NONE
+from jaxjsp.shop.timing import Successors
 
 if TYPE_CHECKING:
     from jaxjsp.shop.instance import Instance
@@ -48,7 +48,7 @@ class Relaxation:
         self._work = [min(ticks for _, ticks in options) for options in self._options]
         self._job, self._wait = shop.job.tolist(), shop.wait_ticks.tolist()
         self._order = shop.operation_order
-        self._successors = graphs.successors(shop.num_operations, shop.precedences)
+        self._successors = Successors(shop)
         self._head, done = self._heads(ready.tolist())
         self._finish = [done[last] for last in shop.last_operation.tolist()]
 
@@ -112,14 +112,16 @@ class Relaxation:
                 _earliest_end(self._calendars[machine], head[one], ticks, unbroken[one])
                 for machine, ticks in self._options[one]
             )
-            for successor in self._successors[one]:
+            for successor in self._successors.of(one):
                 head[successor] = max(head[successor], done[one])
         return head, done
 
     def _tails(self) -> list[int]:
         tail = list(self._wait)
         for one in reversed(self._order):
-            tail[one] += max((self._work[later] + tail[later] for later in self._successors[one]), default=0)
+            tail[one] += max(
+                (self._work[later] + tail[later] for later in self._successors.of(one)), default=0
+            )
         return tail
 
     def _machine_groups(self) -> Iterator[tuple[frozenset[int], list[int]]]:

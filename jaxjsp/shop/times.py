@@ -34,7 +34,11 @@ _FLOAT_PRECISION = 10**13  # a float, or its printed form, is right to one part 
 
 def scalar(value: object) -> object:
     """The number inside a NumPy or JAX array without axes. Anything else stays as it is."""
-    return np.asarray(value)[()] if getattr(value, "shape", None) == () else value
+    if getattr(value, "shape", None) != ():
+        return value
+    number = np.asarray(value)[()]
+    is_timedelta = isinstance(number, np.timedelta64)  # it would pass for an integer, whatever its unit
+    return number.astype("timedelta64[us]").item() if is_timedelta else number
 
 
 def exact(value: object, what: str) -> Exact:

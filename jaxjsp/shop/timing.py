@@ -1,13 +1,30 @@
-"""The earliest time at which a machine can run a step, after the steps that it has been given so far."""
+"""What building a schedule step by step needs: who waits for a step, and when a machine can run it."""
 
-from jaxjsp.shop.instance import Instance
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
 from jaxjsp.shop.names import NONE
+
+if TYPE_CHECKING:
+    from jaxjsp.shop.instance import Instance
+
+
+class Successors:
+    """The operations that wait for each one: the next of its route, or the first of each job that follows."""
+
+    def __init__(self, shop: "Instance") -> None:
+        self._after_last: dict[int, list[int]] = {last: [] for last in shop.last_operation.tolist()}
+        for earlier, later in shop.links.tolist():
+            self._after_last[int(shop.last_operation[earlier])].append(int(shop.first_operation[later]))
+
+    def of(self, operation: int) -> Sequence[int]:
+        return self._after_last.get(operation, (operation + 1,))
 
 
 class Machines:
     """Each machine's last step so far, for building a schedule from its beginning to its end."""
 
-    def __init__(self, shop: Instance) -> None:
+    def __init__(self, shop: "Instance") -> None:
         self._calendars = [shop.calendars[index] for index in shop.calendar_index.tolist()]
         self._setups = {
             (machine, before, after): ticks for machine, before, after, ticks in shop.setups.tolist()

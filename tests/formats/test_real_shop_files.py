@@ -1,6 +1,7 @@
 """Shops with more than routes, in the project's own JSON and in researchers' formats."""
 
 import json
+import re
 from datetime import date, datetime
 from fractions import Fraction
 from pathlib import Path
@@ -171,8 +172,10 @@ def test_jobshoplib_alternatives_and_due_dates(tmp_path):
 
 @pytest.mark.parametrize("content", [ASSEMBLY, GRAPH, {"jobs": [{"id": 7, "operations": BRANCHES}]}])
 def test_a_job_that_branches_becomes_chains_that_follow_one_another(tmp_path, content):
-    routes = {"7.1": [(0, 5), Step({0: 2, 1: 3})], "7.2": [(1, 4)], "7.3": [(0, 1)]}
-    assert read_text(tmp_path, content) == Instance.from_jobs(routes, after={"7.3": ["7.1", "7.2"]})
+    routes = {"7 part 1": [(0, 5), Step({0: 2, 1: 3})], "7 part 2": [(1, 4)], "7 part 3": [(0, 1)]}
+    assert read_text(tmp_path, content) == Instance.from_jobs(
+        routes, after={"7 part 3": ["7 part 1", "7 part 2"]}
+    )
 
 
 def test_the_rules_of_a_job_that_branches_reach_its_chains(tmp_path):
@@ -283,3 +286,15 @@ def test_damaged_text_raises_only_input_errors(tmp_path, text, data):
     place = data.draw(st.integers(0, len(text)))
     inserted = data.draw(st.text("019-.e [](){}|,;=%/*\n", max_size=3))
     assert reads_or_refuses(tmp_path, text[:place] + inserted + text[place + data.draw(st.integers(0, 3)) :])
+
+
+def test_the_examples_of_the_manual_are_shops(tmp_path):
+    page = (Path(__file__).parents[2] / "docs/benchmark-formats.md").read_text(encoding="utf-8")
+    shops = [read_text(tmp_path, text) for text in re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)]
+    assert [(shop.num_jobs, shop.num_operations) for shop in shops] == [
+        (2, 3),
+        (2, 3),
+        (3, 3),
+        (2, 3),
+        (2, 4),
+    ]
