@@ -1,9 +1,9 @@
-"""The face of an algorithm: validated parameters, `init` and `step`."""
+"""The face of an algorithm: validated parameters, `init` and `step`, and the `Plan` that the engine runs."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -11,51 +11,50 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxjsp.algorithms.generation import Knobs, Program, State, advance, blank_state
+from jaxjsp.algorithms.encoding import Individual, Positions
+from jaxjsp.algorithms.generation import advance, blank_state
+from jaxjsp.algorithms.program import Cost, Parameters, Plan, Program, Setting, State
 from jaxjsp.kernels.decoder import decode_seconds
 from jaxjsp.kernels.packed import PackedShop, Size
+from jaxjsp.shop.problem import Problem
 from jaxjsp.support.errors import InputError
 
 
 class Budget(NamedTuple):
     """What a run may spend, as far as its stop rules tell. Defaults may follow from it."""
 
-    seconds: float | None = None
+    seconds: float | None = None  # for each worker, scaled to the speed that `Cost.step_seconds` assumes
     evaluations: int | None = None
     generations: int | None = None
-    workers: int = 1  # children that the device breeds at once; told only with `seconds`
+    workers: int = 1  # children that the device breeds at once for this run; told only with `seconds`
 
 
 @dataclass(frozen=True, kw_only=True)
 class Algorithm(ABC):
     """A parameter left at None gets its default from the shop's size and the budget."""
 
-    _native: ClassVar[bool] = (
-        False  # breeding calls Warp, which starts its own threads and needs a CPU or CUDA
-    )
-
     def init(self, shop: PackedShop, key: Array) -> State:
         """Generation 0. Pure: use it under `jit` and `vmap`."""
         words = jax.random.key_data(key)[np.array([0, -1])]
-        program, _ = self._complete(shop, Budget())._plan()
-        return self.step(shop, blank_state(program.population, shop.num_operations, words))
+        population = self._plan(shop, Budget()).population
+        return self.step(shop, blank_state(Individual.nobody(shop.num_operations), population, words))
 
     def step(self, shop: PackedShop, state: State, spent: ArrayLike = 0.0) -> State:
         """The next generation. `spent` is the share of your budget that is gone, from 0 to 1."""
-        program, knobs = self._complete(shop, Budget())._plan()
-        return advance(program, shop, state, knobs, jnp.asarray(spent, jnp.float32))
-
-    def _complete(self, size: Size, budget: Budget) -> Self:
-        """The same algorithm with no parameter left at None."""
-        return self
+        plan = self._plan(shop, Budget())
+        program = replace(plan.program, capacity=plan.population)
+        return advance(program, shop, state, plan.setting, jnp.asarray(spent, jnp.float32))
 
     @abstractmethod
-    def _plan(self) -> tuple[Program, Knobs]:
-        """A complete algorithm's static and traced halves."""
+    def _plan(self, size: Size, budget: Budget) -> Plan:
+        """For a classic shop of this size."""
 
-    def _default_stop(self, size: Size) -> dict[str, Any]:
-        """For a run that was given no rule: the paper's, with fewer evaluations on shops larger than its."""
-        return {"stall": 200, "evaluations": int(min(5e7, 250 / decode_seconds(size)))}
+    def _plan_real(self, problem: Problem, budget: Budget) -> Plan:
+        """For any other problem."""
+        raise InputError(
+            f"{type(self).__name__} solves classic shops for the makespan, and cannot honour "
+            f"{', '.join(problem.features)}; Memetic, the default algorithm, can"
+        )
 
     def _check(self, name: str, check: Callable[..., Any], *limits: Any) -> None:
         """Validate a parameter, and store it as a plain Python value."""
@@ -63,11 +62,31 @@ class Algorithm(ABC):
         if value is not None or self.__dataclass_fields__[name].default is not None:
             object.__setattr__(self, name, check(name, value, *limits))
 
-    def _with(self, settings: dict[str, Any]) -> Self:
-        """A copy with parameters set by name."""
-        names = [field.name for field in fields(self)]
-        if unknown := [name for name in settings if name not in names]:
-            raise InputError(
-                f"{type(self).__name__} has no parameter {unknown[0]!r}; it has {', '.join(names)}"
-            )
-        return replace(self, **settings)
+
+SomeAlgorithm = TypeVar("SomeAlgorithm", bound=Algorithm)
+
+
+def plan_for(algorithm: Algorithm, problem: Problem, budget: Budget) -> Plan:
+    """All that the engine asks of an algorithm."""
+    if problem.is_classic:
+        return algorithm._plan(problem.instance, budget)
+    return algorithm._plan_real(problem, budget)
+
+
+def with_parameters(algorithm: SomeAlgorithm, values: dict[str, Any]) -> SomeAlgorithm:
+    """A copy with parameters set by name."""
+    names = [field.name for field in fields(algorithm)]
+    if unknown := [name for name in values if name not in names]:
+        raise InputError(
+            f"{type(algorithm).__name__} has no parameter {unknown[0]!r}; it has {', '.join(names)}"
+        )
+    return replace(algorithm, **values)
+
+
+def paper_plan(
+    algorithm: Algorithm, size: Size, program: Program, parameters: Parameters, cost: Cost
+) -> Plan:
+    """The plan of one of the paper's algorithms, with its stop rule, which is lowered on large shops."""
+    stop = {"stall": 200, "evaluations": int(min(5e7, 250 / decode_seconds(size)))}
+    setting = Setting(parameters, np.int32(program.capacity))
+    return Plan(algorithm, program, setting, program.walk_length, cost, Positions, stop)

@@ -11,11 +11,12 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from jaxjsp.algorithms.base import Algorithm
-from jaxjsp.algorithms.generation import Child, Cost, Individual, Mating, Program, State, Survivors
+from jaxjsp.algorithms.base import Algorithm, Budget, paper_plan
+from jaxjsp.algorithms.encoding import Individual
+from jaxjsp.algorithms.program import Child, Cost, Mating, Plan, Program, Setting, State, Survivors
 from jaxjsp.kernels import moves, noise
 from jaxjsp.kernels.decoder import decode_seconds, evaluate
-from jaxjsp.kernels.packed import PackedShop, Size, join, one_row, pick
+from jaxjsp.kernels.packed import PackedShop, Size, iota, join, one_row, pick
 from jaxjsp.kernels.selection import best_distinct
 from jaxjsp.support import settings
 
@@ -35,11 +36,17 @@ class CCM(Algorithm):
         self._check("children", settings.even, 2, 10_000)
         self._check("mutation_rate", settings.real, 0, 1)
 
-    def _plan(self) -> tuple[Program, Any]:
-        return Families(self.population, 0, self.children // 2), _Knobs(np.float32(self.mutation_rate))
+    def _plan(self, size: Size, budget: Budget) -> Plan:
+        program = Families(self.population, 0, self.children // 2)
+        parameters = _Parameters(np.float32(self.mutation_rate))
+        return paper_plan(self, size, program, parameters, litter_cost(size, program.litter))
 
 
-class _Knobs(NamedTuple):
+def litter_cost(size: Size, litter: int) -> Cost:
+    return Cost(3 * litter * decode_seconds(size), 4 * size.num_operations * (20 * litter + 20))
+
+
+class _Parameters(NamedTuple):
     mutation_rate: Any
 
 
@@ -49,14 +56,15 @@ class Families(Program):
 
     litter: int  # JOX children per parent
 
-    def partners(self) -> np.ndarray:
-        return np.arange(self.population) ^ 1
+    def partner(self, place: Array, population: Array) -> Array:
+        return place ^ 1
 
-    def breed(self, shop: PackedShop, mating: Mating) -> Child:
+    def begin(self, shop: PackedShop, mating: Mating) -> Any:
         children, evaluations = self.offspring(shop, mating, mating.seed)
-        half = join(children, one_row(mating.p1))
-        best, second = best_distinct(half.makespan, 2)
-        return Child(pick(half, best), evaluations, runner_up=pick(half, second))
+        return best_two(join(children, one_row(mating.p1)), evaluations)
+
+    def child(self, work: Any) -> Child:
+        return work
 
     def offspring(self, shop: PackedShop, mating: Mating, seed: Array) -> tuple[Individual, Array]:
         """p1's scored children, and the evaluations that they took. At the start, all are one schedule."""
@@ -68,19 +76,22 @@ class Families(Program):
             subset_seed, mutation_seed, shift_seed = noise.bits(seed, 3)
             crossed = moves.jox(shop, p2.positions, p1.positions, subset_seed)
             job, places = moves.draw_shift(shop, shift_seed)
-            mutating = noise.unit(mutation_seed) < mating.knobs.mutation_rate
+            mutating = noise.unit(mutation_seed) < mating.parameters.mutation_rate
             mutated = moves.shift(shop, crossed, job, jnp.where(mutating, places, 0))
             return Individual.of(evaluate(shop, jnp.where(mating.fresh, origin, mutated), p1.backward))
 
         return jax.vmap(child)(noise.bits(litter_seed, self.litter)), jnp.where(mating.fresh, 1, self.litter)
 
-    def survive(self, state: State, children: Child, knobs: Any, spent: Array) -> Survivors:
+    def survive(self, state: State, children: Child, setting: Setting, spent: Array) -> Survivors:
         """Each family's best two with different makespans."""
-        pool = join(children.individual, children.runner_up)
-        pairs = np.arange(self.population).reshape(-1, 2)
-        families = np.hstack([pairs, pairs + self.population])
-        chosen = jax.vmap(lambda family: family[best_distinct(pool.makespan[family], 2)])(families)
-        return Survivors(pick(pool, chosen.ravel()), jnp.zeros_like(state.restart), state.memory)
+        candidates = children.individual, children.runner_up
+        makespans = jnp.concatenate([individuals.makespan for individuals in candidates])
+        pairs = iota(self.capacity).reshape(-1, 2)
+        families = jnp.hstack([pairs, pairs + self.capacity])
+        chosen = jax.vmap(lambda family: family[best_distinct(makespans[family], 2)])(families)
+        return Survivors(candidates, chosen.ravel(), jnp.zeros_like(state.restart), state.memory)
 
-    def cost(self, size: Size, knobs: Any) -> Cost:
-        return Cost(3 * self.litter * decode_seconds(size), 4 * size.num_operations * (20 * self.litter + 20))
+
+def best_two(individuals: Individual, evaluations: Array) -> Child:
+    best, second = best_distinct(individuals.makespan, 2)
+    return Child(pick(individuals, best), evaluations, runner_up=pick(individuals, second))

@@ -6,15 +6,16 @@ The code follows one individual; the engine maps it over the population.
 
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from jaxjsp.algorithms.base import Algorithm, Budget
-from jaxjsp.algorithms.generation import Child, Cost, Individual, Mating, Program, State, Survivors
+from jaxjsp.algorithms.base import Algorithm, Budget, paper_plan
+from jaxjsp.algorithms.encoding import Individual
+from jaxjsp.algorithms.program import Child, Cost, Mating, Plan, Program, Setting, Span, State, Survivors
 from jaxjsp.kernels import blocks, moves, noise
 from jaxjsp.kernels.decoder import Decoded, decode_seconds, evaluate
 from jaxjsp.kernels.distance import duplicates, i2, i2_per_job
@@ -53,23 +54,28 @@ class DMSXF(Algorithm):
         self._check("mutation", settings.flag)
         self._check("nested", settings.flag)
 
-    def _complete(self, size: Size, budget: Budget) -> Self:
+    def _plan(self, size: Size, budget: Budget) -> Plan:
         k_max = self.k_max or min(size.num_jobs, 50, max(2, int(0.1 / decode_seconds(size))))
-        return replace(self, k_max=k_max, l_max=self.l_max or k_max, lam=self.lam or self.mu)
+        l_max, lam = self.l_max or k_max, self.lam or self.mu
+        program = _Program(self.population, max(k_max, l_max), self.mu, lam, self.nested)
+        parameters = _Parameters(
+            k_max=np.int32(k_max),
+            l_max=np.int32(l_max),
+            selection=np.int32(moves.SELECTION_RULES.index(self.selection)),
+            threshold=np.float32(self.threshold),
+            mutation=np.bool_(self.mutation),
+        )
+        candidates = max(self.mu, lam) * (1 + self.mu * self.nested)
+        cost = Cost(2 * candidates * decode_seconds(size), 4 * size.num_operations * (12 * candidates + 40))
+        return paper_plan(replace(self, k_max=k_max, l_max=l_max, lam=lam), size, program, parameters, cost)
 
-    def _plan(self) -> tuple[Program, "_Knobs"]:
-        assert self.k_max and self.l_max and self.lam
-        program = _Program(self.population, max(self.k_max, self.l_max), self.mu, self.lam, self.nested)
-        numbers = map(np.int32, (self.k_max, self.l_max, moves.SELECTION_RULES.index(self.selection)))
-        return program, _Knobs(*numbers, np.float32(self.threshold), np.bool_(self.mutation))  # type: ignore
 
-
-class _Knobs(NamedTuple):
-    k_max: Array
-    l_max: Array
-    selection: Array
-    threshold: Array
-    mutation: Array
+class _Parameters(NamedTuple):
+    k_max: Any
+    l_max: Any
+    selection: Any
+    threshold: Any
+    mutation: Any
 
 
 class _Walk(NamedTuple):
@@ -77,6 +83,7 @@ class _Walk(NamedTuple):
     best: Individual
     evaluations: Array
     arrived: Array  # p2 has been among the candidates
+    crossing: Array  # dMSXF, and not dMSMF
 
 
 @dataclass(frozen=True)
@@ -85,39 +92,44 @@ class _Program(Program):
     lam: int
     nested: bool
 
-    def breed(self, shop: PackedShop, mating: Mating) -> Child:
-        """Walk from p1: towards p2 by dMSXF, or away by dMSMF. The best point replaces p1."""
-        p1, p2, knobs, fresh = mating.p1, mating.p2, mating.knobs, mating.fresh
-        start_seed, walk_seed = noise.bits(mating.seed, 2)
+    def begin(self, shop: PackedShop, mating: Mating) -> _Walk:
+        """A walk from p1: towards p2 by dMSXF, or away by dMSMF. Its best point will replace p1."""
+        p1, p2, parameters, fresh = mating.p1, mating.p2, mating.parameters, mating.fresh
+        start_seed, _ = noise.bits(mating.seed, 2)
 
         # The trigger: dMSMF runs where the parents are close or equally good.
         distance = i2(p1.positions, p2.positions)
-        close = distance.astype(jnp.float32) < knobs.threshold * shop.num_operations
-        crossing = ~fresh & ~(knobs.mutation & (close | (p1.makespan == p2.makespan)))
+        close = distance.astype(jnp.float32) < parameters.threshold * shop.num_operations
+        crossing = ~fresh & ~(parameters.mutation & (close | (p1.makespan == p2.makespan)))
 
         # Step 1: x1 = p1. Initialisation starts dMSMF from a random schedule.
         origin = mating.origin(shop, start_seed)
         x1 = choose(fresh, Individual.of(evaluate(shop, origin, jnp.bool_(False))), p1)
         # Step 5 counts x1 in dMSXF and in initialisation, but not in a mutation.
         best = x1._replace(makespan=jnp.where(crossing | fresh, x1.makespan, INFEASIBLE))
+        return _Walk(x1, best, fresh.astype(jnp.int32), crossing & (distance == 0), crossing)
 
-        def step(walk: _Walk, k: Array) -> tuple[_Walk, None]:
-            moved = self._step(shop, walk, p2, crossing, knobs, noise.fold(walk_seed, k))
-            going = (k < jnp.where(crossing, knobs.k_max, knobs.l_max)) & ~walk.arrived
-            return choose(going, moved, walk), None
+    def proceed(self, shop: PackedShop, mating: Mating, work: _Walk, span: Span) -> _Walk:
+        parameters, (_, walk_seed) = mating.parameters, noise.bits(mating.seed, 2)
 
-        walk = _Walk(x1, best, fresh.astype(jnp.int32), crossing & (distance == 0))
-        walk, _ = lax.scan(step, walk, iota(self.scan_length))
-        return Child(walk.best, walk.evaluations)
+        def step(walk: _Walk, k: Array) -> _Walk:
+            moved = self._step(shop, walk, mating.p2, parameters, noise.fold(walk_seed, k))
+            going = (k < jnp.where(walk.crossing, parameters.k_max, parameters.l_max)) & ~walk.arrived
+            return choose(going, moved, walk)
+
+        return lax.scan(span.limit(step), work, iota(self.scan_length))[0]
+
+    def child(self, work: _Walk) -> Child:
+        return Child(work.best, work.evaluations)
 
     def _step(
-        self, shop: PackedShop, walk: _Walk, p2: Individual, crossing: Array, knobs: _Knobs, seed: Array
+        self, shop: PackedShop, walk: _Walk, p2: Individual, parameters: _Parameters, seed: Array
     ) -> _Walk:
-        x = walk.x
+        x, crossing = walk.x, walk.crossing
         job_seed, shift_seed, neighbour_seed, nested_seed = noise.bits(seed, 4)
 
         # Step 2: transplant one job from p2 (dMSXF) or shift one (dMSMF), and evaluate the result by LR.
-        far_job = moves.draw_job(i2_per_job(shop, x.positions, p2.positions), knobs.selection, job_seed)
+        far_job = moves.draw_job(i2_per_job(shop, x.positions, p2.positions), parameters.selection, job_seed)
         any_job, places = moves.draw_shift(shop, shift_seed)
         job, donor = choose(
             crossing, (far_job, p2.positions), (any_job, moves.shifted(shop, x.positions, places))
@@ -140,7 +152,7 @@ class _Program(Program):
         y = pick(Individual.of(candidates), jnp.argmin(scores))
         # Steps 4 and 5: stop at p2, and keep the best point. Ties move on; p2 itself never replaces p1.
         best = choose(scores.min() <= walk.best.makespan, y, walk.best)
-        return _Walk(y, best, walk.evaluations + exists.sum(dtype=jnp.int32), is_p2.any())
+        return _Walk(y, best, walk.evaluations + exists.sum(dtype=jnp.int32), is_p2.any(), crossing)
 
     def _best_nearby(self, shop: PackedShop, candidate: Decoded, seed: Array) -> Decoded:
         """The best of mu CB neighbours of `candidate`, unless all are worse."""
@@ -149,14 +161,10 @@ class _Program(Program):
         scores = jnp.where(exists, scored.makespan, INFEASIBLE)
         return choose(scores.min() <= candidate.makespan, pick(scored, jnp.argmin(scores)), candidate)
 
-    def survive(self, state: State, children: Child, knobs: _Knobs, spent: Array) -> Survivors:
+    def survive(self, state: State, children: Child, setting: Setting, spent: Array) -> Survivors:
         """Every child replaces its p1. Of identical ones, all but the first are initialised again."""
-        return Survivors(children.individual, duplicates(children.individual.positions), state.memory)
-
-    def cost(self, size: Size, knobs: _Knobs) -> Cost:
-        candidates = max(self.mu, self.lam) * (1 + self.mu * self.nested)
-        seconds = self.steps * 2 * candidates * decode_seconds(size)
-        return Cost(seconds, 4 * size.num_operations * (12 * candidates + 40))
+        young = children.individual
+        return Survivors((young,), iota(self.capacity), duplicates(young.positions), state.memory)
 
 
 def _score(shop: PackedShop, candidates: Array, backward: Array) -> Decoded:

@@ -4,20 +4,22 @@ JOX searches between two parents, and EDX beyond them. docs/algorithms.md says w
 """
 
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Self
+from functools import partial
+from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
+from jax import lax
 
-from jaxjsp.algorithms.base import Algorithm, Budget
-from jaxjsp.algorithms.ccm import Families
-from jaxjsp.algorithms.generation import Cost, Individual, Mating, Program
-from jaxjsp.algorithms.msxf import default_steps, walk_cost
+from jaxjsp.algorithms.base import Algorithm, Budget, paper_plan
+from jaxjsp.algorithms.ccm import Families, best_two, litter_cost
+from jaxjsp.algorithms.encoding import Individual
+from jaxjsp.algorithms.msxf import default_steps, step_cost
+from jaxjsp.algorithms.program import Child, Cost, Mating, Plan, Span
 from jaxjsp.kernels import noise
-from jaxjsp.kernels.annealing import AWAY, NEUTRAL, Heat, anneal
+from jaxjsp.kernels.annealing import AWAY, NEUTRAL, Heat, Walk, anneal
 from jaxjsp.kernels.decoder import evaluate
-from jaxjsp.kernels.packed import PackedShop, Size, join, one_row
+from jaxjsp.kernels.packed import PackedShop, Size, iota, join, one_row
 from jaxjsp.support import settings
 
 
@@ -45,33 +47,42 @@ class EDX(Algorithm):
         self._check("mu", settings.whole, 1, 10_000)
         self._check("temperature", settings.real, 0, 1e12)
 
-    def _complete(self, size: Size, budget: Budget) -> Self:
-        return replace(self, k_max=self.k_max or default_steps(size))
+    def _plan(self, size: Size, budget: Budget) -> Plan:
+        k_max = self.k_max or default_steps(size)
+        program = _Program(self.population, k_max, self.children // 2, self.mu)
+        heat = Heat(np.int32(k_max), np.float32(self.temperature), np.float32(0))
+        parameters = _Parameters(np.float32(self.mutation_rate), heat)
+        between, beyond = litter_cost(size, program.litter), step_cost(size, self.mu)
+        cost = Cost(between.step_seconds + beyond.step_seconds, between.bytes + beyond.bytes)
+        return paper_plan(replace(self, k_max=k_max), size, program, parameters, cost)
 
-    def _plan(self) -> tuple[Program, "_Knobs"]:
-        assert self.k_max
-        heat = Heat(np.int32(self.k_max), np.float32(self.temperature), np.float32(0))
-        program = _Program(self.population, self.k_max, self.children // 2, self.mu)
-        return program, _Knobs(np.float32(self.mutation_rate), heat)
 
-
-class _Knobs(NamedTuple):
+class _Parameters(NamedTuple):
     mutation_rate: Any
     heat: Heat
+
+
+class _Work(NamedTuple):
+    between: Child  # the best two by JOX
+    beyond: Walk
+    parent: Individual
 
 
 @dataclass(frozen=True)
 class _Program(Families):
     mu: int
 
-    def offspring(self, shop: PackedShop, mating: Mating, seed: Array) -> tuple[Individual, Array]:
-        jox_seed, start_seed, walk_seed = noise.bits(seed, 3)
-        between, evaluations = super().offspring(shop, mating, jox_seed)
+    def begin(self, shop: PackedShop, mating: Mating) -> _Work:
+        jox_seed, start_seed, _ = noise.bits(mating.seed, 3)
         start = evaluate(shop, mating.origin(shop, start_seed), mating.p1.backward)
-        lean, heat = jnp.where(mating.fresh, NEUTRAL, AWAY), mating.knobs.heat
-        walk = anneal(shop, start, mating.p2.positions, lean, heat, walk_seed, self.scan_length, self.mu)
-        return join(between, one_row(Individual.of(walk.best))), evaluations + walk.evaluations + 1
+        return _Work(best_two(*self.offspring(shop, mating, jox_seed)), Walk.at(start), mating.p1)
 
-    def cost(self, size: Size, knobs: _Knobs) -> Cost:
-        between, beyond = super().cost(size, knobs), walk_cost(size, self.steps, self.mu)
-        return Cost(between.seconds + beyond.seconds, between.bytes + beyond.bytes)
+    def proceed(self, shop: PackedShop, mating: Mating, work: _Work, span: Span) -> _Work:
+        lean, seed = jnp.where(mating.fresh, NEUTRAL, AWAY), noise.bits(mating.seed, 3)[2]
+        step = partial(anneal, shop, mating.p2.positions, lean, mating.parameters.heat, seed, self.mu)
+        return work._replace(beyond=lax.scan(span.limit(step), work.beyond, iota(self.scan_length))[0])
+
+    def child(self, work: _Work) -> Child:
+        between, beyond, parent = work
+        half = between.individual, between.runner_up, Individual.of(beyond.best), parent
+        return best_two(join(*map(one_row, half)), between.evaluations + beyond.evaluations)

@@ -1,9 +1,6 @@
-"""The default solver: the dMSXF walk makes a child, tabu search improves it, and survivors keep apart.
+"""The default solver: the dMSXF walk makes a child, tabu search improves it, and survivors keep apart."""
 
-The distance that survivors must keep shrinks as the budget is spent, an idea of Constantino and Segura
-(2022): the population explores first and converges just as the run ends.
-"""
-
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
@@ -11,22 +8,23 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from jaxjsp.algorithms import memetic_defaults as defaults
 from jaxjsp.algorithms.base import Algorithm, Budget
-from jaxjsp.algorithms.generation import Child, Cost, Individual, Mating, Program, State, Survivors
-from jaxjsp.algorithms.memetic_defaults import default_evaluations, default_parameters
+from jaxjsp.algorithms.encoding import Individual, PaddedPositions
+from jaxjsp.algorithms.memetic_program import STRIDE, MemeticProgram
+from jaxjsp.algorithms.program import Child, Cost, Mating, Plan, Setting, Span
 from jaxjsp.algorithms.rule import DispatchRule
 from jaxjsp.kernels import moves, noise, tabu
-from jaxjsp.kernels.dispatch import by_urgency, dispatch
+from jaxjsp.kernels.dispatch import by_urgency
 from jaxjsp.kernels.distance import i2, i2_per_job
-from jaxjsp.kernels.lanes import one_by_one
-from jaxjsp.kernels.packed import PackedShop, Size, choose, iota, join, pick
-from jaxjsp.kernels.selection import kept_apart
+from jaxjsp.kernels.lanes import in_one_batch, one_by_one
+from jaxjsp.kernels.packed import PackedShop, Size, choose, iota, size_class
+from jaxjsp.kernels.scalar import dispatch
 from jaxjsp.support import settings
 from jaxjsp.support.errors import InputError
 
 _BLUR = 4.0  # of the dispatch rule's scores, in the population's last place
-_STRIDE = 0.25  # the share of the parents' distance that a walk covers
-_NEAR = 0.8  # parents are too close within this share of the radius
+_MOST_ITERATIONS = 10**9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,11 +49,9 @@ class Memetic(Algorithm):
     rule: DispatchRule | None = None
     """Builds the first schedules. Default: the shipped rule."""
 
-    _native = True
-
     def __post_init__(self) -> None:
         self._check("population", settings.whole, 1)
-        self._check("iterations", settings.whole, 0, 10**9)
+        self._check("iterations", settings.whole, 0, _MOST_ITERATIONS)
         self._check("k_max", settings.whole, 0, 10_000)
         self._check("radius", settings.real, 0, 100)
         self._check("threshold", settings.real, 0, 100)
@@ -65,27 +61,42 @@ class Memetic(Algorithm):
         if not isinstance(self.rule, DispatchRule | None):
             raise InputError(f"rule must come from jaxjsp.fit or DispatchRule.read, not {self.rule!r}")
 
-    def _complete(self, size: Size, budget: Budget) -> Self:
-        defaults = default_parameters(size, budget, self.population)
-        return replace(self, **{name: x for name, x in defaults.items() if getattr(self, name) is None})
-
-    def _plan(self) -> tuple[Program, "_Knobs"]:
-        assert self.population and self.k_max is not None and self.rule
-        knobs = _Knobs(
-            k_max=np.int32(self.k_max),
-            selection=np.int32(moves.SELECTION_RULES.index(self.selection)),
-            radius=np.float32(self.radius),
-            threshold=np.float32(self.threshold),
-            effort=tabu.Effort(*np.array([self.iterations, self.tenure, self.window], np.int32)),
-            weights=np.array(self.rule.weights, np.float32),
+    def _plan(self, size: Size, budget: Budget) -> Plan:
+        full = self._filled(defaults.parameters(size, budget, self.population))
+        assert full.population and full.k_max is not None and full.iterations is not None
+        assert full.window and full.rule
+        parameters = _Parameters(
+            k_max=np.int32(full.k_max),
+            selection=np.int32(moves.SELECTION_RULES.index(full.selection)),
+            radius=np.float32(full.radius),
+            threshold=np.float32(full.threshold),
+            effort=tabu.Effort(*np.array([full.iterations, full.tenure, full.window], np.int32)),
+            weights=np.array(full.rule.weights, np.float32),
         )
-        return _Program(self.population, self.k_max), knobs
+        padded = size_class(size)
+        seconds = defaults.iteration_seconds(min(full.window, size.num_operations))
+        return Plan(
+            algorithm=full,
+            program=_Program(
+                defaults.capacity(padded, full.population), defaults.walk_length(padded, full.k_max)
+            ),
+            setting=Setting(parameters, np.int32(full.population)),
+            steps=full.iterations,
+            cost=Cost(seconds, 4 * (tabu.scratch_words(padded) + 12 * padded.num_operations)),
+            encoding=PaddedPositions,
+            default_stop={"evaluations": defaults.evaluations(size)},
+            trial=self._trial,
+        )
 
-    def _default_stop(self, size: Size) -> dict[str, Any]:
-        return {"evaluations": default_evaluations(size)}
+    def _filled(self, values: dict[str, Any]) -> Self:
+        """The same algorithm with these values for the parameters that were left at None."""
+        return replace(self, **{name: value for name, value in values.items() if getattr(self, name) is None})
+
+    def _trial(self, children: int) -> Self:
+        return replace(self, population=children, iterations=_MOST_ITERATIONS)
 
 
-class _Knobs(NamedTuple):
+class _Parameters(NamedTuple):
     k_max: Any
     selection: Any
     radius: Any
@@ -95,60 +106,54 @@ class _Knobs(NamedTuple):
 
 
 @dataclass(frozen=True)
-class _Program(Program):
-    def breed(self, shop: PackedShop, mating: Mating) -> Child:
-        first_seed, walk_seed, tabu_seed = noise.bits(mating.seed, 3)
-        first = one_by_one(shop, self._first_schedule)(shop, mating, first_seed)
-        start = jnp.where(mating.restart, first, self._walk(shop, mating, walk_seed))
-        positions, makespan, iterations = tabu.tabu_search(shop, start, tabu_seed, mating.knobs.effort)
-        return Child(Individual(positions, makespan, jnp.bool_(False)), iterations + 1)
+class _Program(MemeticProgram):
+    """A child's steps are the iterations of its tabu search."""
 
-    def _first_schedule(self, shop: PackedShop, mating: Mating, seed: Array) -> Array:
-        """By the dispatch rule, pure in place 0 and ever more blurred after it. Place 1 goes by urgency."""
-        blur = _BLUR * mating.place.astype(jnp.float32) / self.population
-        return lax.switch(
-            jnp.where(mating.restart, jnp.where(mating.place == 1, 2, 1), 0),
-            [
-                lambda: mating.p1.positions,  # none is needed
-                lambda: dispatch(shop, mating.knobs.weights, seed, blur)[0],
-                lambda: by_urgency(shop),
-            ],
-        )
+    def begin(self, shop: PackedShop, mating: Mating) -> tabu.Search:
+        """First schedules follow the dispatch rule, pure in place 0 and ever more blurred after it.
+
+        Only place 1 goes by urgency instead. All later children start with a walk.
+        """
+        first_seed, walk_seed, tabu_seed = noise.bits(mating.seed, 3)
+        by_rule = mating.active & mating.restart & (mating.place != 1)
+        blur = _BLUR * mating.place.astype(jnp.float32) / mating.population.astype(jnp.float32)
+        built, _ = in_one_batch(dispatch.build)(shop, by_rule, mating.parameters.weights, first_seed, blur)
+        start = jnp.where(by_rule, built, one_by_one(shop, self._walk_or_urgency)(shop, mating, walk_seed))
+        return tabu.start(shop, start, tabu_seed, mating.parameters.effort, mating.active)
+
+    def proceed(self, shop: PackedShop, mating: Mating, work: tabu.Search, span: Span) -> tabu.Search:
+        return tabu.proceed(shop, work, span.last, mating.active)
+
+    def child(self, work: tabu.Search) -> Child:
+        return Child(Individual(work.positions, work.makespan, jnp.bool_(False)), work.iterations + 1)
+
+    def distance(self, a: Individual, b: Individual) -> Array:
+        return i2(a.positions, b.positions)
+
+    def native_kernels(self, shop: PackedShop) -> Sequence[Any]:
+        return dispatch.KERNEL, *tabu.KERNELS
+
+    def _walk_or_urgency(self, shop: PackedShop, mating: Mating, seed: Array) -> Array:
+        branch = jnp.select([mating.restart & (mating.place == 1), mating.active & ~mating.fresh], [2, 1], 0)
+        ways = lambda: mating.p1.positions, lambda: self._walk(shop, mating, seed), lambda: by_urgency(shop)
+        return lax.switch(branch, ways)
 
     def _walk(self, shop: PackedShop, mating: Mating, seed: Array) -> Array:
         """From p1 towards p2 by transplants. If p2 is too close, away from p1 by shifts."""
-        p1, p2, knobs = mating.p1.positions, mating.p2.positions, mating.knobs
-        distance = i2(p1, p2).astype(jnp.float32)
-        radius = _radius(knobs, mating.memory, mating.spent)
-        near = jnp.maximum(knobs.threshold * shop.num_operations, _NEAR * radius)
+        p1, p2, parameters = mating.p1.positions, mating.p2.positions, mating.parameters
+        distance, near = i2(p1, p2).astype(jnp.float32), self.too_close(mating, shop.counts[2])
         crossing = distance > near
 
-        def step(x: Array, k: Array) -> tuple[Array, None]:
+        def move(x: Array, k: Array) -> tuple[Array, Array]:
             job_seed, shift_seed = noise.bits(noise.fold(seed, k), 2)
-            far_job = moves.draw_job(i2_per_job(shop, x, p2), knobs.selection, job_seed)
+            far_job = moves.draw_job(i2_per_job(shop, x, p2), parameters.selection, job_seed)
             any_job, places = moves.draw_shift(shop, shift_seed)
             job, donor = choose(crossing, (far_job, p2), (any_job, moves.shifted(shop, p1, places)))
-            going = jnp.where(crossing, i2(x, p2) > (1 - _STRIDE) * distance, i2(x, p1) <= near)
-            going &= (k < knobs.k_max) & ~mating.fresh
-            return jnp.where(going, moves.transplant(shop, x, donor, job), x), None
+            y = moves.transplant(shop, x, donor, job)
+            return y, jnp.where(crossing, i2(y, p2) > (1 - STRIDE) * distance, i2(y, p1) <= near)
 
-        return lax.scan(step, p1, iota(self.scan_length))[0]
+        def step(walk: tuple[Array, Array], k: Array) -> tuple[tuple[Array, Array], None]:
+            x, going = walk
+            return lax.cond(going & (k < parameters.k_max), move, lambda *_: walk, x, k), None
 
-    def survive(self, state: State, children: Child, knobs: _Knobs, spent: Array) -> Survivors:
-        """The first generation survives whole, and its mean distance sets the scale of the radius."""
-        first, young = state.generation < 0, children.individual
-        spacing = i2(young.positions, jnp.roll(young.positions, 1, axis=0)).astype(jnp.float32).mean()
-        memory = jnp.where(first, spacing, state.memory)
-        pool = join(young, choose(first, young, state.population))
-        radius = _radius(knobs, memory, spent).astype(jnp.int32) + 1
-        chosen = jnp.where(first, iota(self.population), kept_apart(pool.positions, pool.makespan, radius))
-        return Survivors(pick(pool, chosen), jnp.zeros_like(state.restart), memory)
-
-    def cost(self, size: Size, knobs: _Knobs) -> Cost:
-        row, table = tabu.scratch_size(size)
-        seconds = int(knobs.effort.iterations) * tabu.iteration_seconds(min(int(knobs.effort.window), row))
-        return Cost(seconds + 1e-4, 4 * (32 * row + table))
-
-
-def _radius(knobs: _Knobs, spacing: Array, spent: Array) -> Array:
-    return knobs.radius * spacing * (1 - spent)
+        return lax.scan(step, (p1, jnp.bool_(True)), iota(self.scan_length))[0][0]

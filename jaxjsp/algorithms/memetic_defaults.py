@@ -9,28 +9,30 @@ from typing import Any
 
 from jaxjsp.algorithms.base import Budget
 from jaxjsp.algorithms.rule import shipped_rule
-from jaxjsp.kernels.packed import Size
-from jaxjsp.kernels.tabu import iteration_seconds
+from jaxjsp.kernels.packed import Size, size_class
 
 _DEFAULT_DEPTH = 200
 _DEFAULT_SECONDS = 60  # of one core, the most that a run with no stop rule takes
 _SHALLOW = 1.0  # below this depth a child could not recover from its walk
 _WHOLE, _WINDOW = 2500, 1500  # operations: up to the first are searched at once, else the second at a time
-_CHILD_SECONDS = 0.5  # a search cannot be interrupted
+_CHILD_SECONDS = 0.5  # so that checkpoints and callbacks, which wait for a generation, come often enough
 
 
-def default_evaluations(size: Size) -> int:
+def evaluations(size: Size) -> int:
     return int(min(_DEFAULT_DEPTH * size.num_operations**2, _DEFAULT_SECONDS / _iteration_seconds(size)))
 
 
-def default_parameters(size: Size, budget: Budget, population: int | None) -> dict[str, Any]:
+def parameters(size: Size, budget: Budget, population: int | None) -> dict[str, Any]:
     """A shallow budget goes into one line of search: every child goes on from one of the best so far."""
     total = _total_iterations(size, budget)
     depth = total / size.num_operations**2
     breeding = depth >= _SHALLOW
     if population is None:
-        population = _rounded(min(max(2.2 * depth ** (1 / 3), 6), 256)) if breeding else 2
-        population = budget.workers * math.ceil(population / budget.workers)
+        wanted = min(rounded(max(2.2 * depth ** (1 / 3), 6)), capacity(size_class(size))) if breeding else 2
+        population = budget.workers * math.ceil(wanted / budget.workers)
+        if population > 2 * wanted:  # a wide device adds children, and gives none of them more time
+            depth *= 2 * wanted / population
+            breeding = depth >= _SHALLOW
     if breeding:
         iterations = total / population / (50 * depth ** (1 / 6))
     else:  # long enough to tell which of the first schedules leads furthest
@@ -38,8 +40,8 @@ def default_parameters(size: Size, budget: Budget, population: int | None) -> di
     iterations = min(iterations, _CHILD_SECONDS / _iteration_seconds(size))
     return {
         "population": population,
-        "iterations": _rounded(max(iterations, 100)),
-        "k_max": min(size.num_jobs // 3 + 2, 100) if breeding else 0,
+        "iterations": rounded(max(iterations, 100)),
+        "k_max": walk_length(size) if breeding else 0,
         "radius": 0.45 if breeding else 0.0,
         "tenure": 3 if size.num_jobs < 30 else 4,
         "window": _window(size),
@@ -47,11 +49,30 @@ def default_parameters(size: Size, budget: Budget, population: int | None) -> di
     }
 
 
+def capacity(padded: Size, population: int = 1) -> int:
+    """The compiled program's places. Any default population fits the least, so budgets share a program."""
+    least = 64 if padded.num_operations <= 2048 else 16 if padded.num_operations <= 16_384 else 8
+    if population <= least:
+        return least
+    step = max(1 << (population - 1).bit_length() - 3, 8)  # four sizes to each doubling
+    return step * math.ceil(population / step)
+
+
+def walk_length(size: Size, k_max: int = 0) -> int:
+    """The default `k_max`, or a longer one that the user gave."""
+    return max(min(size.num_jobs // 3 + 2, 100), k_max)
+
+
+def iteration_seconds(window: int) -> float:
+    """Roughly what an iteration on so many operations takes on a fast CPU core."""
+    return 0.3e-6 + 2.5e-9 * window
+
+
 def _total_iterations(size: Size, budget: Budget) -> float:
     limits: list[float] = [] if budget.evaluations is None else [budget.evaluations]
     if budget.seconds is not None:
         limits.append(budget.seconds * budget.workers / _iteration_seconds(size))
-    return min(limits, default=default_evaluations(size))
+    return min(limits, default=evaluations(size))
 
 
 def _window(size: Size) -> int:
@@ -65,7 +86,7 @@ def _iteration_seconds(size: Size) -> float:
     return iteration_seconds(_window(size))
 
 
-def _rounded(value: float) -> int:
-    """To a step of 2, 3, 4, 6, 8, 12 and so on, so that similar budgets share a compiled program."""
+def rounded(value: float) -> int:
+    """To a step of 2, 3, 4, 6, 8, 12 and so on, so that similar budgets give the same parameters."""
     power = 2 ** int(math.log2(value) - 1)
     return round(value / power) * power

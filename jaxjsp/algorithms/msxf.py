@@ -4,19 +4,21 @@ dMSXF is this walk without its temperature. docs/algorithms.md says which detail
 """
 
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Self
+from functools import partial
+from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
+from jax import Array, lax
 
-from jaxjsp.algorithms.base import Algorithm, Budget
-from jaxjsp.algorithms.generation import Child, Cost, Individual, Mating, Program, State, Survivors
+from jaxjsp.algorithms.base import Algorithm, Budget, paper_plan
+from jaxjsp.algorithms.encoding import Individual
+from jaxjsp.algorithms.program import Child, Cost, Mating, Plan, Program, Setting, Span, State, Survivors
 from jaxjsp.kernels import noise
-from jaxjsp.kernels.annealing import AWAY, NEUTRAL, TOWARDS, Heat, anneal
+from jaxjsp.kernels.annealing import AWAY, NEUTRAL, TOWARDS, Heat, Walk, anneal
 from jaxjsp.kernels.decoder import decode_seconds, evaluate
 from jaxjsp.kernels.distance import disjunctive
-from jaxjsp.kernels.packed import PackedShop, Size, join, pick
+from jaxjsp.kernels.packed import PackedShop, Size, iota
 from jaxjsp.kernels.selection import best_distinct
 from jaxjsp.support import settings
 
@@ -42,25 +44,26 @@ class MSXF(Algorithm):
         self._check("temperature", settings.real, 0, 1e12)
         self._check("threshold", settings.real, 0)
 
-    def _complete(self, size: Size, budget: Budget) -> Self:
-        return replace(self, k_max=self.k_max or default_steps(size))
-
-    def _plan(self) -> tuple[Program, "_Knobs"]:
-        assert self.k_max
-        heat = Heat(np.int32(self.k_max), *[np.float32(self.temperature)] * 2)
-        return _Program(self.population, self.k_max, self.mu), _Knobs(heat, np.float32(self.threshold))
+    def _plan(self, size: Size, budget: Budget) -> Plan:
+        k_max = self.k_max or default_steps(size)
+        heat = Heat(np.int32(k_max), *[np.float32(self.temperature)] * 2)
+        program, parameters = (
+            _Program(self.population, k_max, self.mu),
+            _Parameters(heat, np.float32(self.threshold)),
+        )
+        return paper_plan(replace(self, k_max=k_max), size, program, parameters, step_cost(size, self.mu))
 
 
 def default_steps(size: Size) -> int:
-    """A walk cannot be interrupted, so it should be short."""
+    """Fewer on large shops, where a generation would otherwise take minutes."""
     return min(1000, max(2, int(0.1 / decode_seconds(size))))
 
 
-def walk_cost(size: Size, steps: int, mu: int) -> Cost:
-    return Cost(4 * steps * decode_seconds(size), 4 * size.num_operations * (6 * mu + 50))
+def step_cost(size: Size, mu: int) -> Cost:
+    return Cost(4 * decode_seconds(size), 4 * size.num_operations * (6 * mu + 50))
 
 
-class _Knobs(NamedTuple):
+class _Parameters(NamedTuple):
     heat: Heat
     threshold: Any
 
@@ -69,21 +72,27 @@ class _Knobs(NamedTuple):
 class _Program(Program):
     mu: int
 
-    def breed(self, shop: PackedShop, mating: Mating) -> Child:
-        """The best point of a walk from p1: towards p2 (MSXF), or away if they are close (MSMF)."""
-        p1, p2, knobs = mating.p1, mating.p2, mating.knobs
-        start_seed, walk_seed = noise.bits(mating.seed, 2)
-        close = disjunctive(shop, p1.positions, p2.positions) < knobs.threshold * shop.num_operations
+    def begin(self, shop: PackedShop, mating: Mating) -> tuple[Walk, Array]:
+        """A walk from p1, and how it leans: towards p2 (MSXF), or away if they are close (MSMF)."""
+        p1, p2, (start_seed, _) = mating.p1, mating.p2, noise.bits(mating.seed, 2)
+        close = (
+            disjunctive(shop, p1.positions, p2.positions) < mating.parameters.threshold * shop.num_operations
+        )
         lean = jnp.where(mating.fresh, NEUTRAL, jnp.where(close, AWAY, TOWARDS))
-        start = evaluate(shop, mating.origin(shop, start_seed), p1.backward)
-        walk = anneal(shop, start, p2.positions, lean, knobs.heat, walk_seed, self.scan_length, self.mu)
-        return Child(Individual.of(walk.best), walk.evaluations + 1)
+        return Walk.at(evaluate(shop, mating.origin(shop, start_seed), p1.backward)), lean.astype(jnp.int32)
 
-    def survive(self, state: State, children: Child, knobs: _Knobs, spent: Array) -> Survivors:
+    def proceed(self, shop: PackedShop, mating: Mating, work: tuple[Walk, Array], span: Span) -> Any:
+        (walk, lean), (_, seed) = work, noise.bits(mating.seed, 2)
+        step = partial(anneal, shop, mating.p2.positions, lean, mating.parameters.heat, seed, self.mu)
+        return lax.scan(span.limit(step), walk, iota(self.scan_length))[0], lean
+
+    def child(self, work: tuple[Walk, Array]) -> Child:
+        """The best point of the walk."""
+        walk, _ = work
+        return Child(Individual.of(walk.best), walk.evaluations)
+
+    def survive(self, state: State, children: Child, setting: Setting, spent: Array) -> Survivors:
         """A child replaces the worst member if it is better, unless a member has its makespan."""
-        pool = join(state.population, children.individual)
-        chosen = best_distinct(pool.makespan, self.population)
-        return Survivors(pick(pool, chosen), jnp.zeros_like(state.restart), state.memory)
-
-    def cost(self, size: Size, knobs: _Knobs) -> Cost:
-        return walk_cost(size, self.steps, self.mu)
+        candidates = state.population, children.individual
+        chosen = best_distinct(jnp.concatenate([one.makespan for one in candidates]), self.capacity)
+        return Survivors(candidates, chosen, jnp.zeros_like(state.restart), state.memory)

@@ -1,18 +1,20 @@
 """The `jaxjsp` command. Each module in `COMMANDS` adds its parser and sets `run(args) -> int` on it."""
 
 import argparse
+import gc
 import io
 import logging
 import os
 import sys
 import threading
+import time
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from importlib.metadata import version
 from typing import Any, NoReturn
 
 from jaxjsp.cli import check, fit, info, solve, sweep
+from jaxjsp.cli.stopwatch import Stopwatch
 from jaxjsp.support.errors import InputError, log
 
 COMMANDS = (solve, info, check, sweep, fit)
@@ -29,14 +31,24 @@ class _Parser(argparse.ArgumentParser):
         super().__init__(allow_abbrev=False, **settings)
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    """Run one command and return its exit status."""
+class _Version(argparse.Action):
+    """Looks the version up only when it is asked for, since that takes a twentieth of a second."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version
+
+        print(f"jaxjsp {version('jaxjsp')}")
+        parser.exit()
+
+
+def main(argv: Sequence[str] | None = None, *, already: float = 0.0) -> int:
+    """Run one command and return its exit status. `already` seconds count as spent."""
     parser = _Parser(prog="jaxjsp", description="A fast job-shop scheduler.")
-    parser.add_argument("--version", action="version", version=f"jaxjsp {version('jaxjsp')}")
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for command in COMMANDS:
         command.add_parser(subparsers)
-    args = parser.parse_args(argv)
+    args = parser.parse_args(argv, argparse.Namespace(stopwatch=Stopwatch(already)))
     try:
         with _plain_notes():
             return args.run(args)
@@ -63,10 +75,13 @@ def _plain_notes() -> Iterator[None]:
 
 def run() -> NoReturn:
     """The console script."""
+    gc.set_threshold(
+        200_000
+    )  # importing JAX makes objects that stay, and collecting them is a tenth of its time
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a console may lack the letters of a name
     try:
-        status = main()
+        status = main(already=time.thread_time())  # so far, this thread has done nothing but import
         sys.stdout.flush()
     except KeyboardInterrupt:
         status = INTERRUPTED

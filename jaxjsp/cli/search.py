@@ -1,15 +1,16 @@
 """What `solve` and `sweep` share: the options for the algorithm and the stop rules, and the progress bar."""
 
 import argparse
+import re
 import sys
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from decimal import Decimal, InvalidOperation
 from typing import TYPE_CHECKING, Any
 
 import jaxjsp
-from jaxjsp.engine.result import Progress
+from jaxjsp.engine.result import Progress, Result
+from jaxjsp.shop.objective import OBJECTIVES
 
 if TYPE_CHECKING:
     from jaxjsp.algorithms.base import Algorithm
@@ -22,6 +23,13 @@ _SHORTEST = 1.5  # seconds that a search keeps of its limit, however long the st
 def add_search_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--algorithm", choices=ALGORITHMS, default="memetic", type=str.lower, help="default: memetic"
+    )
+    parser.add_argument(
+        "--objective",
+        type=objective,
+        metavar="NAME|NAME=W,...",
+        help=f"one of {', '.join(OBJECTIVES)}, or weights such as tardiness=1,setup_time=0.5; "
+        "default: tardiness where there are due times, else makespan",
     )
     add_assignments(parser, "--set", "NAME=VALUE", "parameters, such as population=20")
     parser.add_argument("--rule", metavar="FILE", help="a dispatch rule from `jaxjsp fit`")
@@ -41,7 +49,7 @@ def add_search_options(parser: argparse.ArgumentParser) -> None:
     stop.add_argument("--generations", type=number, metavar="N")
     stop.add_argument("--evaluations", type=number, metavar="N", help="candidates scored, such as 5e7")
     stop.add_argument("--stall", type=number, metavar="N", help="generations without a better schedule")
-    stop.add_argument("--target", type=makespans, metavar="C", help="a makespan that is good enough")
+    stop.add_argument("--target", type=costs, metavar="C", help="a cost that is good enough")
 
 
 def add_assignments(parser: argparse.ArgumentParser, option: str, form: str, meaning: str) -> None:
@@ -61,7 +69,18 @@ def number(text: str) -> int | float:
     return float(text)
 
 
-def makespans(text: str) -> Decimal | list[Decimal]:
+def objective(text: str) -> dict[str, Any]:
+    """Names with optional weights, between commas or plus signs. The search checks both."""
+    weights: dict[str, Any] = {}
+    for term in re.split(r"\s*[,+]\s*", text.strip()):
+        name, *weight = re.split(r"\s*[=:]\s*", term, maxsplit=1)
+        if (name := name.lower().replace("-", "_")) in weights:
+            raise argparse.ArgumentTypeError(f"{name} is named twice")
+        weights[name] = value_of(weight[0]) if weight else 1
+    return weights
+
+
+def costs(text: str) -> Decimal | list[Decimal]:
     try:
         values = [Decimal(part) for part in text.split(",")]
     except InvalidOperation:
@@ -77,19 +96,45 @@ def value_of(text: str) -> Any:
 
 
 def algorithm_of(args: argparse.Namespace) -> "Algorithm":
+    from jaxjsp.algorithms.base import with_parameters
+
     parameters = {name: value_of(text) for name, text in args.set}
     if args.rule:
         parameters["rule"] = jaxjsp.DispatchRule.read(args.rule)
-    return getattr(jaxjsp, ALGORITHMS[args.algorithm])()._with(parameters)
+    return with_parameters(getattr(jaxjsp, ALGORITHMS[args.algorithm])(), parameters)
 
 
 def search_arguments(args: argparse.Namespace) -> dict[str, Any]:
     """Keywords for `solve` and `sweep`. The time that start-up and reading took is off the limit."""
-    names = "generations", "evaluations", "stall", "target", "checkpoint", "device", "memory_limit"
+    names = (
+        "generations",
+        "evaluations",
+        "stall",
+        "target",
+        "checkpoint",
+        "device",
+        "memory_limit",
+        "objective",
+    )
+    args.stopwatch.lap("importing")
     limit = args.time_limit
     if limit is not None and limit > 0:
-        limit = max(limit - (time.monotonic() - args.begun), min(limit, _SHORTEST))
+        limit = max(limit - args.stopwatch.seconds, min(limit, _SHORTEST))
     return {"time_limit": limit, **{name: getattr(args, name) for name in names}}
+
+
+def time_facts(args: argparse.Namespace, result: Result) -> dict[str, float]:
+    """The whole command's `seconds`, and its parts."""
+    parts = args.stopwatch.parts(result)
+    return {"seconds": sum(parts.values())} | {f"{name}_seconds": seconds for name, seconds in parts.items()}
+
+
+def time_line(args: argparse.Namespace, result: Result) -> str:
+    parts = args.stopwatch.parts(result)
+    listed = ", ".join(
+        f"{name.replace('startup', 'start-up')} {seconds:.1f} s" for name, seconds in parts.items()
+    )
+    return f"{sum(parts.values()):.1f} s: {listed}"
 
 
 @contextmanager
@@ -108,7 +153,8 @@ def progress_bar(runs: int = 1) -> Iterator[Callable[[Progress], None] | None]:
             gain, spent[progress.run] = share - spent[progress.run], share
             if progress.spent is not None or runs > 1:
                 bar.bar_format = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
-            state = f"makespan {progress.makespan}, generation {progress.generations}"
+            cost = "" if progress.cost == progress.makespan else f"cost {progress.cost}, "
+            state = f"{cost}makespan {progress.makespan}, generation {progress.generations}"
             bar.set_description_str(state if runs == 1 else f"{runs} runs", refresh=False)
             bar.update(min(gain, runs - bar.n))
 

@@ -3,7 +3,6 @@
 import argparse
 import json
 import sys
-import time
 
 import jaxjsp
 from jaxjsp import formats, plot
@@ -37,7 +36,6 @@ def add_parser(subparsers: argparse._SubParsersAction) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    args.begun = time.monotonic()
     with stop_request():
         shop = read_shop(args.shop, args)
         initial = [formats.read_schedule(path, shop) for path in args.initial]

@@ -3,7 +3,6 @@
 import argparse
 import json
 import math
-import time
 from typing import Any
 
 import jaxjsp
@@ -32,11 +31,9 @@ def add_parser(subparsers: argparse._SubParsersAction) -> None:
         "--seeds", type=seeds, default=range(1), metavar="N|A,B", help="seeds 0 to N-1, or a list; default: 1"
     )
     parser.add_argument("--output", metavar="FILE", help="write a row per run as .csv")
+    parser.add_argument("--convergence", metavar="FILE", help="plot each setting's mean cost over the search")
     parser.add_argument(
-        "--convergence", metavar="FILE", help="plot each setting's mean makespan over the search"
-    )
-    parser.add_argument(
-        "--heatmap", metavar="FILE", help="plot the mean makespan over the grid's first two names"
+        "--heatmap", metavar="FILE", help="plot the mean cost over the grid's first two names"
     )
     add_search_options(parser)
     add_shop_options(parser)
@@ -48,7 +45,6 @@ def seeds(text: str) -> range | list[int]:
 
 
 def run(args: argparse.Namespace) -> int:
-    args.begun = time.monotonic()
     with stop_request():
         shops = [read_shop(source, args) for source in args.shops]
         if args.initial and len(shops) > 1:

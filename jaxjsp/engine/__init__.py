@@ -1,1 +1,1 @@
-"""The host's side of a search: compiling, devices, the clock, stop rules and checkpoints."""
+"""Searches: `solve`, `sweep` and `fit`, with the host loop, stop rules, checkpoints and results."""

@@ -1,158 +1,157 @@
-"""Runs on one shop that share a compiled program, advanced together a generation at a time."""
+"""Runs that share a compiled program, with their states on the devices, advanced a generation at a time."""
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import Executor, Future
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 import jax
 import numpy as np
-from jax.sharding import Mesh
 
-from jaxjsp.algorithms.generation import Child, Mating, Program, State, conclude, mate
-from jaxjsp.engine import hosts
-from jaxjsp.engine.compiler import Compiler
-from jaxjsp.engine.devices import Devices
+from jaxjsp.algorithms.generation import blank_state
+from jaxjsp.algorithms.program import Child, Program, State
+from jaxjsp.engine import calls, transfers
+from jaxjsp.engine.breeder import Breeder
 from jaxjsp.engine.run import Run
-from jaxjsp.engine.tiling import tile_size
-from jaxjsp.kernels.packed import PackedShop, Tree, pack
+from jaxjsp.engine.tiling import chunks
+from jaxjsp.engine.watch import Watch
+from jaxjsp.runtime.compiler import Compiler, Executable
+from jaxjsp.runtime.devices import Devices
 
-Wait = Callable[[Sequence[Future[Any]]], list[Any]]
-"""Gives the futures' results. It may raise instead, to end the search."""
-
-_CONCLUDED_AT_ONCE = 256  # individuals per call, where populations are smaller than that
+_CONCLUDED_AT_ONCE = {"cpu": 256, "gpu": 2**18}  # individuals per call, where populations are smaller
 
 
-def group(runs: Sequence[Run]) -> list[list[Run]]:
-    """Runs that can share a batch: the same shop, and programs that differ only in their scan's length."""
-    groups: dict[tuple[int, Program], list[Run]] = {}
+def group(runs: Sequence[Run], devices: Devices) -> list[list[Run]]:
+    """Runs that share a batch: shops of one shape, and programs that differ only in their scan's length."""
+    groups: dict[Any, list[Run]] = {}
     for run in runs:
-        program, _ = run.algorithm._plan()
-        groups.setdefault((id(run.start), replace(program, steps=0)), []).append(run)
+        leaves, structure = jax.tree.flatten(run.start.packed(devices.layout))
+        shape = structure, tuple(leaf.shape for leaf in leaves)
+        groups.setdefault((shape, replace(_program(run, devices), walk_length=0)), []).append(run)
     return list(groups.values())
 
 
+def _program(run: Run, devices: Devices) -> Program:
+    """Spare places come last, where they would leave some of several devices idle."""
+    return run.plan.program if devices.count == 1 else replace(run.plan.program, capacity=run.plan.population)
+
+
 class Batch:
-    """The states of R live runs, stacked in NumPy. A run that stops is dropped, and costs no more time."""
+    """R runs. One that has stopped keeps its row of the states, but is in no call."""
 
-    def __init__(self, runs: list[Run], devices: Devices, memory: int) -> None:
-        programs, knobs = zip(*(run.algorithm._plan() for run in runs), strict=True)
-        instance = runs[0].instance
-        self.runs = runs
-        self.program: Program = max(programs, key=lambda program: program.steps)
-        self.seconds = 0.0  # spent on each run
-        self._devices = devices
-        self._shop = jax.device_put(pack(instance, devices.layout), devices.everywhere)
-        self._knobs = _stack(knobs)
-        self._states: State = _stack([run.state or run.blank_state() for run in runs])
-        self.store()
+    def __init__(self, runs: list[Run], devices: Devices, compiler: Compiler, memory: int) -> None:
+        self.runs, self.seconds = runs, 0.0  # the seconds that each run has had
+        self.whole = True  # the states and the runs' counts are those of one generation
+        self._devices, self._compiler = devices, compiler
+        self._program = max((_program(run, devices) for run in runs), key=lambda program: program.walk_length)
+        self._breeder = Breeder(self._program, [run.plan for run in runs], devices, compiler, memory)
+        self._at_once = min(len(runs), max(_CONCLUDED_AT_ONCE[devices.layout] // self._program.capacity, 1))
+        self._spent = np.zeros(len(runs), np.float32)
+        self._states: State | None = None
+        self._partly_bred = False
 
-        population = self.program.population
-        cost = max(self.program.cost(instance, one) for one in knobs)
-        self._tile = tile_size(cost, len(runs) * population, devices, memory)
-        self._runs_per_call = min(len(runs), max(_CONCLUDED_AT_ONCE // population, 1))
-        self._bred: list[tuple[np.ndarray, Future[Child]]] = []
-
-    def compile(self, compiler: Compiler) -> None:
-        def shaped(tree: Any, *rows: int, axes: int) -> Any:
-            return jax.tree.map(lambda x: jax.ShapeDtypeStruct((*rows, *x.shape[axes:]), x.dtype), tree)
-
-        some = _rows(
-            (self._states, self._knobs, np.zeros(len(self.runs), np.float32)), [0] * self._runs_per_call
+        starts = {id(run.start): run.start for run in runs}
+        number = {key: i for i, key in enumerate(starts)}
+        self._constants = calls.Constants(
+            shops=transfers.stack([start.packed(devices.layout) for start in starts.values()]),
+            shop_of=np.array([number[id(run.start)] for run in runs], np.int32),  # type: ignore[arg-type]
+            settings=transfers.stack([run.plan.setting for run in runs]),
         )
-        states, knobs, spent = some
-        matings = shaped(mate(self.program, states, knobs, spent, np), self._tile, axes=2)
-        first = Mesh(self._devices.devices[:1], ("rows",))
-        self._breed = compiler.compile(_breed, self.program, self._devices.mesh, self._shop, matings)
-        children = shaped(self._breed.out_info, self._runs_per_call, self.program.population, axes=1)
-        self._conclude = compiler.compile(
-            _conclude, self.program, first, (), (states, children, knobs, spent)
+        places = devices.count * math.ceil(self._program.capacity / devices.count)
+        self._blank = blank_state(runs[0].start.padded_nobody(devices.layout), places, np.zeros(2, np.uint32))
+
+    @property
+    def live(self) -> list[Run]:
+        return [self.runs[row] for row in self._live_rows()]
+
+    def compile(self) -> dict[str, Executable]:
+        """The calls by name, ready to run."""
+        states = jax.tree.map(
+            lambda x: jax.ShapeDtypeStruct((len(self.runs), *x.shape), x.dtype), self._blank
         )
-
-    def advance(self, spent: Sequence[float], pool: Executor, wait: Wait, clock: Callable[[], float]) -> None:
-        """One generation for every run. If `wait` raises, the runs stay as they were."""
-        runs, population = len(self.runs), self.program.population
-        shares = np.array(spent, np.float32)
-        matings = mate(self.program, self._states, self._knobs, shares, np)
-        matings = jax.tree.map(lambda x: x.reshape(-1, *x.shape[2:]), matings)
-
-        mine = hosts.share(runs * population)
-        tiles = _tiles(mine, self._tile, runs * population)
-        self._bred = [(rows, pool.submit(_call, self._breed, self._shop, matings, rows)) for rows in tiles]
-        children = hosts.gather(_join(wait([future for _, future in self._bred]), len(mine)))
-        children = jax.tree.map(
-            lambda x: x[: runs * population].reshape(runs, population, *x.shape[1:]), children
+        self._children = self._breeder.compile(self._constants, states)
+        arguments = (
+            states,
+            self._children,
+            self._constants.settings,
+            self._spent,
+            np.zeros(self._at_once, np.int32),
         )
-        del matings
+        self._conclude = self._compiler.get(self._devices.mesh, calls.conclude, self._program, *arguments)
+        executables = self._breeder.calls._asdict() | {"conclude": self._conclude}
+        self._compiler.finish(*executables.values())
+        return executables
 
-        inputs = self._states, children, self._knobs, shares
-        tiles = _tiles(range(runs), self._runs_per_call, runs)
-        self._states = _join(
-            wait([pool.submit(_call, self._conclude, (), inputs, rows) for rows in tiles]), runs
+    def upload(self) -> None:
+        """Put the runs on the devices, where they stay."""
+        mesh, nobody = self._devices.mesh, self._blank.population
+        self._constants = transfers.replicate(self._constants, mesh)
+        self._states = transfers.upload(
+            self._blank, [run.first_state() for run in self.runs], calls.STATES, mesh
         )
-        self._bred = []
+        unborn = Child(nobody, self._blank.evaluations, None if self._children.runner_up is None else nobody)
+        self._breeder.children = transfers.upload(unborn, [None] * len(self.runs), calls.BY_PLACE, mesh)
 
-        best: Any = self._states.best
-        seconds = clock()
-        for i, (run, evaluations) in enumerate(
-            zip(self.runs, children.evaluations.sum(1, np.int64), strict=True)
-        ):
-            run.generation += 1
-            run.evaluations += int(evaluations)
-            run.offer(best.positions[i], best.makespan[i], seconds)
+    def advance(self, spent: Sequence[float], watch: Watch) -> None:
+        """One generation for every live run. If the watch halts it, the states stay as they were."""
+        self._spent = np.zeros(len(self.runs), np.float32)
+        self._spent[self._live_rows()] = spent
+        for _ in self._breed(watch):
+            pass
+        self._finish_generation(watch, counts=True)
 
-    def salvage(self, seconds: float) -> None:
-        """Offer the runs the children of a generation that was cut short."""
-        done = {}  # by row, since padding repeats rows
-        for rows, future in self._bred:
-            if future.done() and not future.cancelled():
-                done.update({row: _rows(future.result(), i) for i, row in enumerate(rows)})
-        for row, child in sorted(done.items(), key=lambda item: item[1].individual.makespan):
-            run = self.runs[row // self.program.population]
-            run.evaluations += int(child.evaluations)
-            run.offer(child.individual.positions, child.individual.makespan, seconds)
+    def evaluations_per_second(self, seconds: float, watch: Watch) -> float | None:
+        """Breed for about so long and give the rate, or None if the children were done too soon to tell."""
+        timings: list[float] = []
+        self._breeder.call_seconds = seconds
+        for timing in self._breed(watch):
+            timings.append(timing)
+            if sum(timings[1:]) > seconds / 2:
+                break
+        self.salvage(watch)
+        busy = sum(timings[1:])  # the first call makes one step, and pays for cold caches
+        return sum(run.evaluations for run in self.runs) / busy if busy > seconds / 4 else None
 
-    def store(self) -> None:
-        """Hand each run its state, as a checkpoint needs it."""
-        for i, run in enumerate(self.runs):
-            run.state = _rows(self._states, i)
+    def salvage(self, watch: Watch) -> None:
+        """Offer the runs the children of a generation that was cut short. The batch cannot go on after it."""
+        if self._partly_bred:
+            self._finish_generation(watch, counts=False)
 
-    def drop_stopped(self) -> None:
-        live = [i for i, run in enumerate(self.runs) if not run.stop_reason]
-        if len(live) < len(self.runs):
-            for i, run in enumerate(self.runs):
-                if run.stop_reason:
-                    run.state = jax.tree.map(np.copy, _rows(self._states, i))
-            self.runs = [self.runs[i] for i in live]
-            self._states, self._knobs = _rows((self._states, self._knobs), live)
+    def download(self, *, states: bool) -> None:
+        """Hand each run its best individual, and with `states` all that a checkpoint holds."""
+        if self._states is None:
+            return
+        blanks = [run.blank_state() for run in self.runs]
+        bests = transfers.download(self._states.best, [blank.best for blank in blanks])
+        for run, best in zip(self.runs, bests, strict=True):
+            run.take_best(best)
+        if states:
+            for run, state in zip(self.runs, transfers.download(self._states, blanks), strict=True):
+                run.state = state
 
+    def _breed(self, watch: Watch) -> Iterator[float]:
+        assert self._states is not None
+        live = self._live_rows()
+        for seconds in self._breeder.breed(self._constants, self._states, self._spent, live, watch):
+            self._partly_bred = True
+            yield seconds
 
-def _breed(program: Program, shop: PackedShop, mating: Mating) -> Child:
-    return program.breed(shop, mating)
+    def _finish_generation(self, watch: Watch, *, counts: bool) -> None:
+        live, summaries = self._live_rows(), []
+        self.whole = self._partly_bred = False
+        for rows in chunks(live, self._at_once, len(self.runs)):
+            self._states, self._breeder.children, summary = self._conclude(
+                self._states, self._breeder.children, self._constants.settings, self._spent, rows
+            )
+            summaries.append(summary)
+        words = np.concatenate([np.asarray(summary) for summary in summaries]).tolist()
+        for row, summary in zip(live, words, strict=False):
+            score, count = summary[: -calls.COUNT_BYTES], summary[-calls.COUNT_BYTES :]
+            run = self.runs[row]
+            run.generation += counts
+            run.evaluations += sum(total << 8 * byte for byte, total in enumerate(count))
+            run.offer(score, watch.clock())
+        self.whole = counts
 
-
-def _conclude(program: Program, _: tuple[()], row: tuple[Any, ...]) -> State:
-    return conclude(program, *row)
-
-
-def _tiles(rows: range, size: int, count: int) -> list[np.ndarray]:
-    """`rows` in pieces of one size, so that one program serves. Past `count`, the last row repeats."""
-    return [np.minimum(np.arange(start, start + size), count - 1) for start in rows[::size]]
-
-
-def _call(compiled: Any, shared: Any, tree: Any, rows: np.ndarray) -> Any:
-    unpadded = rows[-1] - rows[0] == len(rows) - 1
-    tile = _rows(tree, slice(rows[0], rows[-1] + 1) if unpadded else rows)
-    return jax.tree.map(np.asarray, compiled(shared, tile))
-
-
-def _rows(tree: Tree, index: Any) -> Tree:
-    return jax.tree.map(lambda x: x[index], tree)
-
-
-def _stack(trees: Sequence[Tree]) -> Tree:
-    return jax.tree.map(lambda *leaves: np.stack(leaves), *trees)
-
-
-def _join(tiles: Sequence[Tree], count: int) -> Tree:
-    return jax.tree.map(lambda *leaves: (np.concatenate(leaves) if leaves[1:] else leaves[0])[:count], *tiles)
+    def _live_rows(self) -> list[int]:
+        return [row for row, run in enumerate(self.runs) if not run.stop_reason]

@@ -13,7 +13,6 @@ from jax import Array
 
 from jaxjsp.algorithms.rule import DispatchRule, shipped_rule
 from jaxjsp.kernels.dispatch import WEIGHTS, dispatch
-from jaxjsp.kernels.lanes import one_by_one
 from jaxjsp.kernels.packed import PackedShop, pack
 from jaxjsp.runtime.limits import cores
 from jaxjsp.runtime.signals import stop_request
@@ -81,6 +80,6 @@ def _slope(weights: np.ndarray, shop: PackedShop, directions: np.ndarray) -> Any
 @jax.jit
 def _gaps(shop: PackedShop, weights: Array) -> Array:
     """[W] how far each of [W, weights] rules ends above the lower bound."""
-    rule = one_by_one(shop, lambda shop, weights: dispatch(shop, weights, jnp.uint32(0), 0.0)[1])
+    _, makespans = jax.vmap(lambda rule: dispatch(shop, rule, jnp.uint32(0), 0.0))(weights)
     bound = jnp.maximum(shop.lower_bound, 1).astype(jnp.float32)
-    return (jax.vmap(rule, (None, 0))(shop, weights) - shop.lower_bound).astype(jnp.float32) / bound
+    return (makespans - shop.lower_bound).astype(jnp.float32) / bound

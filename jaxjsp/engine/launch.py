@@ -1,19 +1,20 @@
 """From the arguments that `solve` and `sweep` share to checked runs, and from those to results."""
 
-import time
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from jaxjsp.algorithms.base import Algorithm, Budget
-from jaxjsp.engine import hosts
+from jaxjsp.algorithms.base import Algorithm, Budget, plan_for
+from jaxjsp.engine.calibration import assumed_speed, usable
 from jaxjsp.engine.checkpoint import Checkpoint
-from jaxjsp.engine.devices import DeviceChoice, Devices
 from jaxjsp.engine.loop import Callback, Loop
 from jaxjsp.engine.result import Result
 from jaxjsp.engine.run import Run, Start
 from jaxjsp.engine.stop import StopRules
+from jaxjsp.engine.watch import Watch
+from jaxjsp.runtime.devices import DeviceChoice, Devices
+from jaxjsp.runtime.forks import refuse_if_forked
 from jaxjsp.runtime.signals import stop_request
-from jaxjsp.shop.instance import Instance
+from jaxjsp.shop.problem import Problem
 from jaxjsp.shop.schedule import Schedule
 from jaxjsp.support import settings
 from jaxjsp.support.atomic import PathLike
@@ -23,13 +24,14 @@ Initial = Schedule | Iterable[Schedule] | None
 
 
 class Request(NamedTuple):
-    instance: Instance
+    problem: Problem
     algorithm: Algorithm
     seed: int
     rules: StopRules
 
 
 def launch(
+    begun: float,
     requests: Sequence[Request],
     initial: Initial,
     checkpoint: PathLike | None,
@@ -37,7 +39,8 @@ def launch(
     device: DeviceChoice,
     memory_limit: int | None,
 ) -> list[Result]:
-    begun = time.monotonic()
+    """`begun` is the time of the user's call, from which a time limit counts."""
+    refuse_if_forked()
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function, not {callback!r}")
     file = None if checkpoint is None else Checkpoint(settings.path("checkpoint", checkpoint))
@@ -46,17 +49,12 @@ def launch(
 
     with stop_request() as interrupted:
         first = requests[0]
-        devices = Devices.choose(device, native=first.algorithm._native)
-        starts = _starts([request.instance for request in requests], initial)
-        workers = int(hosts.largest(devices.workers)[0]) * hosts.count()
-        runs = [
-            _run(number, request, starts[id(request.instance)], len(requests), workers)
-            for number, request in enumerate(requests)
-        ]
+        devices = usable(Devices.choose(device), plan_for(first.algorithm, first.problem, Budget()).native)
+        runs = _runs(requests, _schedules(initial, requests), devices)
         if file:
             file.restore(runs)
-        deadline = first.rules.time_limit
-        return Loop(runs, devices, begun, deadline, interrupted, callback, file, memory_limit).search()
+        watch, limit = Watch(begun, interrupted), first.rules.time_limit
+        return Loop(runs, devices, device is None, watch, limit, callback, file, memory_limit).search()
 
 
 def checked_algorithm(algorithm: object) -> Algorithm:
@@ -71,25 +69,29 @@ def checked_algorithm(algorithm: object) -> Algorithm:
     return algorithm
 
 
-def _run(number: int, request: Request, start: Start, count: int, workers: int) -> Run:
-    instance, given, seed, rules = request
-    rules = rules or StopRules(**given._default_stop(instance))
-    budget = Budget(evaluations=rules.evaluations, generations=rules.generations)
-    if rules.time_limit is not None:  # only then may a result depend on the machine
-        budget = budget._replace(seconds=rules.time_limit / count, workers=workers)
-    seed = settings.whole("seed", seed, 0, 2**63 - 1)
-    return Run(number, start, given, given._complete(instance, budget), seed, rules)
+def _runs(requests: Sequence[Request], initial: list[Schedule], devices: Devices) -> list[Run]:
+    starts: dict[Problem, Start] = {}
+    runs = []
+    for number, (problem, algorithm, seed, rules) in enumerate(requests):
+        plan = plan_for(algorithm, problem, assumed_speed(devices).budget(rules, len(requests)))
+        if problem not in starts:
+            own = [schedule for schedule in initial if schedule.instance == problem.shop]
+            starts[problem] = Start(plan.encoding(problem), own)
+        seed = settings.whole("seed", seed, 0, 2**63 - 1)
+        runs.append(
+            Run(number, starts[problem], algorithm, plan, seed, rules or StopRules(**plan.default_stop))
+        )
+    return runs
 
 
-def _starts(instances: Sequence[Instance], initial: Initial) -> dict[int, Start]:
-    """Each shop with those of the `initial` schedules that are its own."""
+def _schedules(initial: Initial, requests: Sequence[Request]) -> list[Schedule]:
     several = isinstance(initial, Iterable) and not isinstance(initial, str)
     given: Any = initial
     schedules = [] if given is None else list(given) if several else [given]
-    shops = {id(instance): instance for instance in instances}
+    shops = {request.problem.shop for request in requests} if schedules else set()
     for number, schedule in enumerate(schedules):
         if not isinstance(schedule, Schedule):
             raise InputError(f"initial takes schedules, as from jaxjsp.read_schedule; not {schedule!r}")
-        if schedule.instance not in shops.values():
+        if schedule.instance not in shops:
             raise InputError(f"initial schedule {number} is for another shop: {schedule.instance!r}")
-    return {key: Start.of(shop, [s for s in schedules if s.instance == shop]) for key, shop in shops.items()}
+    return schedules

@@ -1,8 +1,12 @@
 """What a search tells its caller, while it runs and at its end."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
+from jaxjsp.shop.objective import Objective
+from jaxjsp.shop.problem import Problem
 from jaxjsp.shop.schedule import Schedule
 from jaxjsp.shop.times import Time
 from jaxjsp.support.atomic import PathLike
@@ -14,10 +18,29 @@ if TYPE_CHECKING:
 
 
 class Improvement(NamedTuple):
+    """An entry in the history of a search for the shortest makespan."""
+
     generation: int
     evaluations: int
     seconds: float
     makespan: Time
+
+    @property
+    def cost(self) -> Time:
+        return self.makespan
+
+
+class CostImprovement(NamedTuple):
+    """The same under any other objective."""
+
+    generation: int
+    evaluations: int
+    seconds: float
+    cost: Time
+
+
+def history_entry(objective: Objective) -> type[Improvement] | type[CostImprovement]:
+    return Improvement if objective.is_makespan else CostImprovement
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,10 +54,13 @@ class Progress:
     seconds: float
     makespan: Time
     lower_bound: Time
+    """On the cost."""
     spent: float | None
     """The share of the time, generations or evaluations that is gone; None if the run has no such limit."""
     stop_reason: str | None
     """Set if this generation was the run's last."""
+    cost: Time = math.nan
+    """The objective's value."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -44,7 +70,7 @@ class Result:
     """"optimal", "interrupted", or the name of the stop argument that was met."""
     generations: int
     evaluations: int
-    history: tuple[Improvement, ...]
+    history: tuple[Improvement | CostImprovement, ...]
     algorithm: "Algorithm"
     """With every default filled in."""
     seed: int
@@ -53,22 +79,43 @@ class Result:
     """From the call to the end of this run."""
     compile_seconds: float
     search_seconds: float
+    _problem: Problem | None = field(default=None, compare=False)
 
     @property
     def makespan(self) -> Time:
         return self.schedule.makespan
 
     @property
+    def objective(self) -> str:
+        """What was minimised, such as "tardiness", or "makespan + 2 x setup_time"."""
+        return self._asked.objective.name
+
+    @property
+    def cost(self) -> Time:
+        """The objective's value."""
+        return self._asked.objective.value(self._asked.cost(self.schedule))
+
+    @property
     def lower_bound(self) -> Time:
-        return self.schedule.instance.lower_bound
+        """No schedule has a lower cost."""
+        return self._asked.objective.value(self._asked.lower_bound)
 
     @property
     def gap(self) -> float:
-        """How far the makespan lies above the lower bound, as a share of the bound."""
-        return self.makespan / self.lower_bound - 1 if self.lower_bound else 0.0
+        """How far the cost lies above the lower bound, as a share of it. Above 0, that is infinite."""
+        return self.cost / self.lower_bound - 1 if self.lower_bound else math.inf if self.cost else 0.0
+
+    @property
+    def moved(self) -> int:
+        """The number of steps of `keep` that now have another machine or start."""
+        return len(self._asked.moved(self.schedule))
+
+    @cached_property
+    def _asked(self) -> Problem:
+        return self._problem or Problem(self.schedule.instance)
 
     def plot_convergence(self, path: PathLike | None = None) -> "Figure":
-        """The makespan over the run, as a Matplotlib figure. With `path`, also saved."""
+        """The cost over the run, as a Matplotlib figure. With `path`, also saved."""
         from jaxjsp.plot import convergence
 
         return convergence(self, self.lower_bound, path)
@@ -80,7 +127,8 @@ class Result:
         return f"<p>{self._summary()}</p>{self.schedule._repr_html_()}"
 
     def _summary(self) -> str:
+        cost = f"{self.objective} {self.cost}, " * (self.objective != "makespan")
         return (
-            f"makespan {self.makespan}, lower bound {self.lower_bound}, "
+            f"{cost}makespan {self.makespan}, lower bound {self.lower_bound}, "
             f"stop reason {self.stop_reason}, {self.seconds:.1f} s"
         )

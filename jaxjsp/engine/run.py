@@ -2,39 +2,53 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from jaxjsp.algorithms.base import Algorithm
-from jaxjsp.algorithms.generation import Individual, State, blank_state
-from jaxjsp.engine.result import Improvement
-from jaxjsp.engine.stop import StopRules
-from jaxjsp.shop import orders
-from jaxjsp.shop.instance import Instance
+from jaxjsp.algorithms.encoding import Encoding, Member
+from jaxjsp.algorithms.generation import blank_state
+from jaxjsp.algorithms.program import Plan, State
+from jaxjsp.engine import transfers
+from jaxjsp.engine.result import CostImprovement, Improvement, history_entry
+from jaxjsp.engine.stop import Standing, StopRules
+from jaxjsp.kernels.packed import Layout
+from jaxjsp.shop.problem import Problem
 from jaxjsp.shop.schedule import Schedule
-from jaxjsp.shop.times import from_ticks
 
 
-@dataclass(frozen=True)
 class Start:
-    """The schedules that the host holds for a shop before any search."""
+    """What the host holds for a problem before any search. All runs on that problem share it."""
 
-    instance: Instance
-    initial: tuple[Schedule, ...]  # the user's, best first
-    best: Schedule
+    def __init__(self, encoding: Encoding, initial: Sequence[Schedule]) -> None:
+        self.encoding, self.problem = encoding, encoding.problem
+        self.given = sorted(map(encoding.adopt, initial), key=self.rating)
+        """The user's initial schedules, best first."""
+        self.initial = self.given + [self.problem.seed] * (self.problem.seed is not None)
+        self.best = min([*self.initial, encoding.first_schedule()], key=self.rating)
+        self._packed: dict[Layout, Any] = {}
 
-    @classmethod
-    def of(cls, instance: Instance, initial: Sequence[Schedule]) -> "Start":
-        tight = [Schedule.from_positions(instance, schedule.positions) for schedule in initial]
-        tight.sort(key=_ticks)
-        # Each machine serves operations in the order in which they would reach it in an empty shop.
-        work_before = np.cumsum(instance.duration_ticks) - instance.duration_ticks
-        first_step = np.arange(instance.num_operations) - instance.step
-        arrival = instance.release_ticks[instance.job] + work_before - work_before[first_step]
-        plain = Schedule.from_positions(instance, orders.positions_by(instance, arrival))
-        return cls(instance, tuple(tight), min([*tight[:1], plain], key=_ticks))
+    def rating(self, schedule: Schedule) -> tuple[int, int]:
+        """Its cost, and then its makespan in ticks."""
+        return self.problem.cost(schedule), schedule.terms.makespan
+
+    @cached_property
+    def best_rating(self) -> tuple[int, int]:
+        return self.rating(self.best)
+
+    @cached_property
+    def best_individual(self) -> Member:
+        return self.encoding.individual(self.best)
+
+    def packed(self, layout: Layout) -> Any:
+        if layout not in self._packed:
+            self._packed[layout] = self.encoding.pack(layout)
+        return self._packed[layout]
+
+    def padded_nobody(self, layout: Layout) -> Member:
+        return self.encoding.nobody(self.packed(layout).num_operations)
 
 
 @dataclass(eq=False)
@@ -42,55 +56,75 @@ class Run:
     number: int
     start: Start
     given: Algorithm
-    algorithm: Algorithm  # with its defaults filled in
+    plan: Plan
     seed: int
     rules: StopRules
 
-    state: State | None = None  # in NumPy; out of date while the run is in a batch
+    state: State | None = None  # in NumPy, from or for a checkpoint
+    resumed: bool = False
     generation: int = -1
     evaluations: int = 0
-    positions: NDArray[np.int32] = field(init=False)  # of the best schedule
-    ticks: int = field(init=False)  # its makespan
-    history: list[Improvement] = field(default_factory=list)
+    best: Member | None = None  # if it beats the start's; out of date while the run is on the devices
+    rating: tuple[int, int] = field(init=False)  # the best cost and makespan, always up to date
+    improved_in: int = 0  # the generation that last lowered those
+    history: list[Improvement | CostImprovement] = field(default_factory=list)
     stop_reason: str | None = None
     seconds: float = 0.0
+    searching_since: float | None = None
 
     def __post_init__(self) -> None:
-        self._improve(self.start.best.positions, _ticks(self.start.best), 0.0)
+        self.rating = self.start.best_rating
+        self._record(self.rating[0], 0.0)
 
     @property
-    def instance(self) -> Instance:
-        return self.start.instance
+    def problem(self) -> Problem:
+        return self.start.problem
 
     @property
-    def stalled(self) -> int:
-        """Generations since the last improvement."""
-        return self.generation - self.history[-1].generation
+    def standing(self) -> Standing:
+        return Standing(self.problem, *self.rating, self.generation, self.evaluations, self.improved_in)
 
     def blank_state(self) -> State:
-        population = self.algorithm._plan()[0].population
-        rows: list[Any] = [(s.positions, _ticks(s), False) for s in self.start.initial[:population]]
-        initial = Individual(*zip(*rows, strict=True)) if rows else None  # type: ignore[arg-type]
-        key = np.array(divmod(self.seed, 2**32), np.uint32)
-        return blank_state(population, self.instance.num_operations, key, initial)
+        nobody = self.start.encoding.nobody(self.problem.instance.num_operations)
+        return blank_state(nobody, self.plan.population, np.array(divmod(self.seed, 2**32), np.uint32))
 
-    def offer(self, positions: NDArray[np.int32], ticks: int, seconds: float) -> None:
-        """Keep a schedule if it beats the best so far."""
-        if ticks < self.ticks:
-            self._improve(positions.copy(), int(ticks), seconds)
+    def first_state(self) -> State:
+        """The state to go on from. A new run's has only the places of its initial schedules."""
+        return self.state or self.state_from(self.start.initial)
+
+    def state_from(self, schedules: Sequence[Schedule]) -> State:
+        schedules, blank = schedules[: self.plan.population], self.blank_state()
+        distinct = {id(schedule): schedule for schedule in schedules}
+        encoded = {key: self.start.encoding.individual(schedule) for key, schedule in distinct.items()}
+        members = transfers.stack([*(encoded[id(schedule)] for schedule in schedules), blank.best])
+        restart: Any = np.zeros(len(schedules), bool)
+        return blank._replace(population=type(members)(*(x[:-1] for x in members)), restart=restart)
+
+    def offer(self, score: Sequence[int], seconds: float) -> None:
+        """Note the score of the best individual on the devices."""
+        if (rating := self.start.encoding.cost_and_makespan(score)) < self.rating:
+            self.improved_in = max(self.generation, 0)
+            if rating[0] < self.rating[0]:
+                self._record(rating[0], seconds)
+            self.rating = rating
+
+    def take_best(self, individual: Member) -> None:
+        """Keep the best individual on the devices, if it is the one that `rating` speaks of."""
+        rating = self.start.encoding.cost_and_makespan(individual.score.tolist())
+        if rating == self.rating < self.start.best_rating:
+            self.best = individual
 
     def schedule(self) -> Schedule:
         """The best schedule, timed again on the host and checked."""
-        schedule = Schedule.from_positions(self.instance, self.positions)
-        if _ticks(schedule) != self.ticks:
-            raise RuntimeError(f"the search reports {self.ticks} ticks for a schedule of {_ticks(schedule)}")
+        schedule = self.start.best if self.best is None else self.start.encoding.schedule(self.best)
+        if (found := self.start.rating(schedule)) != self.rating:
+            raise RuntimeError(
+                f"the search reports the cost and makespan {self.rating} for a schedule of {found}"
+            )
         return schedule
 
-    def _improve(self, positions: NDArray[np.int32], ticks: int, seconds: float) -> None:
-        self.positions, self.ticks = positions, ticks
-        makespan = from_ticks(ticks, self.instance.ticks_per_unit)
-        self.history.append(Improvement(max(self.generation, 0), self.evaluations, seconds, makespan))
-
-
-def _ticks(schedule: Schedule) -> int:
-    return int(schedule.end_ticks.max())
+    def _record(self, cost: int, seconds: float) -> None:
+        objective = self.problem.objective
+        self.history.append(
+            history_entry(objective)(self.improved_in, self.evaluations, seconds, objective.value(cost))
+        )

@@ -1,15 +1,28 @@
 """When a run ends, and how much of its budget it has spent."""
 
 from dataclasses import astuple, dataclass
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
+from jaxjsp.shop.problem import Problem
 from jaxjsp.shop.times import Number, exact
 from jaxjsp.support import settings
 
-if TYPE_CHECKING:
-    from jaxjsp.engine.run import Run
-
 _FIRST_EPOCH = 32  # generations
+
+
+class Standing(NamedTuple):
+    """All that stop rules know of a run."""
+
+    problem: Problem
+    cost: int
+    makespan: int  # in ticks
+    generation: int
+    evaluations: int
+    improved_in: int  # a generation
+
+    @property
+    def optimal(self) -> bool:
+        return self.cost <= self.problem.lower_bound
 
 
 @dataclass(frozen=True)
@@ -32,22 +45,27 @@ class StopRules:
     def __bool__(self) -> bool:
         return any(rule is not None for rule in astuple(self))
 
-    def reached(self, run: "Run") -> bool:
-        return self.target is not None and run.ticks <= self.target * run.instance.ticks_per_unit
+    def reason(self, run: Standing) -> str | None:
+        """The first rule that `run` meets. The time limit is left to the loop, which holds the clock.
 
-    def reason(self, run: "Run") -> str | None:
-        """The first rule that `run` meets. The time limit is left to the loop, which holds the clock."""
-        if run.ticks <= run.instance.lower_bound_ticks:
+        Equal costs go by the makespan, so a run at its lowest cost goes on while the plan could be shorter.
+        """
+        objective = run.problem.objective
+        if run.optimal and (objective.is_makespan or run.makespan <= run.problem.makespan_bound):
             return "optimal"
-        if self.reached(run):
+        if self.target is not None and run.cost <= objective.cost_at_most(self.target):
             return "target"
-        counts = {"generations": run.generation, "evaluations": run.evaluations, "stall": run.stalled}
-        for name, count in counts.items():
+        stalled = run.generation - run.improved_in
+        for name, count in {
+            "generations": run.generation,
+            "evaluations": run.evaluations,
+            "stall": stalled,
+        }.items():
             if (limit := getattr(self, name)) is not None and count >= limit:
                 return name
         return None
 
-    def spent(self, run: "Run", time_spent: float | None) -> float | None:
+    def spent(self, run: Standing, time_spent: float | None) -> float | None:
         """The share of the tightest budget that is gone, if there is one."""
         shares = [] if time_spent is None else [time_spent]
         if self.generations is not None:
@@ -56,7 +74,7 @@ class StopRules:
             shares.append(run.evaluations / self.evaluations)
         return min(max(shares), 1.0) if shares else None
 
-    def pace(self, run: "Run", time_spent: float | None) -> float:
+    def pace(self, run: Standing, time_spent: float | None) -> float:
         """What the algorithm is told: `spent`, or else the place in epochs that double in length."""
         if (spent := self.spent(run, time_spent)) is not None:
             return spent

@@ -20,7 +20,7 @@ _CSV_VERSION = 1
 
 def row_of(label: str, parameters: Sequence[str], target: Number | None, result: Result) -> Row:
     goal = exact(result.lower_bound, "the lower bound") if target is None else target
-    hit = next((record for record in result.history if exact(record.makespan, "a makespan") <= goal), None)
+    hit = next((record for record in result.history if exact(record.cost, "a cost") <= goal), None)
     return {
         "instance": label,
         "seed": result.seed,
@@ -32,6 +32,8 @@ def row_of(label: str, parameters: Sequence[str], target: Number | None, result:
         "evaluations": result.evaluations,
         "evaluations_to_target": None if hit is None else hit.evaluations,
         "seconds": result.seconds,
+        "objective": result.objective,
+        "cost": result.cost,
     }
 
 
@@ -48,15 +50,15 @@ class SweepResult:
         """A dict per shop and setting. A hit is a run that met its target, or with none the lower bound."""
         summaries = []
         for setting, members in self._settings().items():
-            makespans = [self.rows[i]["makespan"] for i in members]
+            costs = [self.results[i].cost for i in members]
             hits = [count for i in members if (count := self.rows[i]["evaluations_to_target"]) is not None]
             summaries.append(
                 dict(zip(("instance", *self.parameters), setting, strict=True))
                 | {
                     "runs": len(members),
-                    "best": min(makespans),
-                    "mean": statistics.fmean(makespans),
-                    "std": statistics.stdev(makespans) if len(members) > 1 else 0.0,
+                    "best": min(costs),
+                    "mean": statistics.fmean(costs),
+                    "std": statistics.stdev(costs) if len(members) > 1 else 0.0,
                     "hits": len(hits),
                     "evaluations_to_target": statistics.fmean(hits) if hits else None,
                 }
@@ -67,10 +69,15 @@ class SweepResult:
         """Save the rows as CSV."""
         from jaxjsp.formats import write_rows
 
-        write_rows(path, [row | {"format_version": _CSV_VERSION} for row in self.rows])
+        # Under the makespan alone the cost says nothing new, and such a file keeps the columns it always had.
+        repeated = (
+            ("objective", "cost") if all(result.objective == "makespan" for result in self.results) else ()
+        )
+        rows = ({name: value for name, value in row.items() if name not in repeated} for row in self.rows)
+        write_rows(path, [row | {"format_version": _CSV_VERSION} for row in rows])
 
     def plot_convergence(self, path: PathLike | None = None) -> "Figure":
-        """The mean best makespan of each setting against evaluations, one panel per shop."""
+        """The mean best cost of each setting against evaluations, one panel per shop."""
         from jaxjsp.plot.sweep import convergence
 
         panels: dict[str, dict[str, Any]] = {}
@@ -82,7 +89,7 @@ class SweepResult:
         return convergence(panels, path)
 
     def plot_heatmap(self, x: str, y: str, path: PathLike | None = None) -> "Figure":
-        """The mean makespan over two swept parameters, one panel per shop."""
+        """The mean cost over two swept parameters, one panel per shop."""
         from jaxjsp.plot.sweep import heatmap
 
         if x == y or not {x, y} <= set(self.parameters):

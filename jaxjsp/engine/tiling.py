@@ -1,51 +1,91 @@
-"""How many children are bred per call, and whether a search fits in memory at all."""
+"""How a generation's breeding is cut into calls: tiles of children, and spans of their steps."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import NamedTuple
 
-from jaxjsp.algorithms.generation import Cost
-from jaxjsp.engine import hosts
-from jaxjsp.engine.devices import Devices, free_host_memory
-from jaxjsp.engine.run import Run
-from jaxjsp.support.errors import InputError
+import numpy as np
 
-_CPU_TILE = 128  # children per call and core: enough to fill the decoder's lanes, few enough for the cache
-_CPU_SECONDS = 1.0  # a call cannot be cancelled, so it should be short
-_COPIES = 10  # of the population during a generation: parents, mates, children, and the sort for survivors
-_BOOKKEEPING = 32  # int32 values per individual besides its positions
+from jaxjsp.algorithms.program import Cost
+from jaxjsp.runtime.devices import Devices
 
+CALL_SECONDS = 0.5
+"""What a call should take. It cannot be cancelled, and its work is lost if the search ends meanwhile."""
 
-def tile_size(cost: Cost, children: int, devices: Devices, memory: int) -> int:
-    """Children per call. Each device takes an equal part, and the calls share the work evenly."""
-    count = len(devices.devices)
-    callers = 1 if devices.native else devices.threads
-    widest = count * max(memory // (2 * cost.bytes * (callers * count if devices.layout == "cpu" else 1)), 1)
-    if devices.layout == "cpu":
-        busy = devices.workers if devices.native else count
-        widest = min(widest, busy * min(max(int(_CPU_SECONDS / cost.seconds), 1), _CPU_TILE))
-    mine = len(hosts.share(children))
-    calls = callers * -(-mine // (widest * callers))
-    return count * -(-mine // (calls * count))
+_CPU_ROWS = 128  # children per call and core: enough to fill the decoder's lanes, few enough for the cache
+_NATIVE_ROWS = 8  # at least so many per core where Warp breeds, since it skips the rows that are not in use
 
 
-def memory_for_tiles(runs: Sequence[Run], devices: Devices, limit: int | None) -> int:
-    """The bytes left for breeding once the populations are held. A search that cannot fit is refused."""
-    host = free_host_memory() if limit is None else limit
-    available = min(host, devices.free_memory())
-    held = work = largest = 0
-    for run in runs:
-        program, knobs = run.algorithm._plan()
-        held += program.population * 4 * (run.instance.num_operations + _BOOKKEEPING) * _COPIES
-        work = max(work, 2 * program.cost(run.instance, knobs).bytes * devices.threads * len(devices.devices))
-        largest = max(largest, program.population)
-    if held + work > available:
-        fits = largest * max(available - work, 0) // held
-        advice = (
-            f"a population of {fits:,} would fit" if fits >= 2 else "even the smallest population is too much"
-        )
-        what = f"a population of {largest:,}" + f" in each of {len(runs):,} runs" * (len(runs) > 1)
-        raise InputError(f"{what} needs {_size(held + work)} and {_size(available)} is available; {advice}")
-    return available - held
+class Tiling(NamedTuple):
+    runs: int  # in a tile
+    width: int  # places of each run, on each device
+    callers: (
+        int  # tiles that are bred side by side. XLA gives a loop one core, so a CPU needs a thread for each
+    )
+
+    @property
+    def rows(self) -> int:
+        return self.runs * self.width
+
+    @classmethod
+    def of(
+        cls, runs: int, shard: int, most_rows: int, cost: Cost, native: bool, devices: Devices
+    ) -> "Tiling":
+        """For runs with `shard` places on each device. The callers get equal shares of the work."""
+        callers = callers_of(devices, native)
+        if devices.layout == "cpu" and native:
+            width = min(
+                max(shard // 4, _NATIVE_ROWS * devices.cores), _CPU_ROWS * devices.cores, shard, most_rows
+            )
+            return cls(min(runs, most_rows // width, 4 * devices.cores), width, callers)
+        if devices.layout == "cpu":
+            most_rows = min(most_rows, _CPU_ROWS, max(int(2 * CALL_SECONDS / cost.step_seconds), 1))
+        if shard <= most_rows and runs >= callers:
+            return cls(_even_share(runs, most_rows // shard, callers), shard, callers)
+        return cls(1, _even_share(shard, most_rows, callers), callers)
+
+    def cut(self, places: dict[int, int], offsets: dict[int, int], nobody: int) -> Iterator[np.ndarray]:
+        """Tiles as `calls.mate` takes them, until each run's offset has reached its number of places.
+
+        `offsets` holds the runs that have places left, and is kept up to date.
+        """
+        while offsets:
+            offset = next(iter(offsets.values()))
+            runs = list(islice((run for run, at in offsets.items() if at == offset), self.runs))
+            for run in runs:
+                offsets[run] += self.width
+                if offsets[run] >= places[run]:
+                    del offsets[run]
+            yield np.array([*runs, *[nobody] * (self.runs - len(runs)), offset], np.int32)
 
 
-def _size(count: int) -> str:
-    return f"{count / 2**30:,.1f} GiB" if count >= 2**30 else f"{count / 2**20:,.1f} MiB"
+class Pace:
+    """The steps that a call should make, from how long the calls before it took."""
+
+    def __init__(self) -> None:
+        self._step_seconds = math.inf
+
+    def steps(self, seconds: float) -> int:
+        return max(int(seconds / self._step_seconds), 1)
+
+    def note(self, steps: int, seconds: float, full: bool) -> None:
+        """A call that was not `full` had little to do, and cannot show that longer spans are safe."""
+        if full or seconds > CALL_SECONDS:
+            self._step_seconds = max(seconds, 1e-6) / steps
+
+
+def callers_of(devices: Devices, native: bool) -> int:
+    return devices.cores if devices.layout == "cpu" and not native else 1
+
+
+def chunks(values: Iterable[int], size: int, filler: int) -> Iterator[np.ndarray]:
+    """Pieces of one size, so that one program serves them all."""
+    values = iter(values)
+    while piece := list(islice(values, size)):
+        yield np.array(piece + [filler] * (size - len(piece)), np.int32)
+
+
+def _even_share(total: int, most: int, callers: int) -> int:
+    calls = callers * math.ceil(total / (most * callers))
+    return math.ceil(total / calls)

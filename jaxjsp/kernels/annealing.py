@@ -4,12 +4,12 @@ from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
-from jax import Array, lax
+from jax import Array
 
 from jaxjsp.kernels import blocks, noise
 from jaxjsp.kernels.decoder import Decoded, evaluate
 from jaxjsp.kernels.distance import disjunctive_change
-from jaxjsp.kernels.packed import NEVER, PackedShop, choose, iota, take
+from jaxjsp.kernels.packed import NEVER, PackedShop, choose, take
 
 TOWARDS, NEUTRAL, AWAY = 1, 0, -1
 """How a walk leans."""
@@ -28,27 +28,24 @@ class Walk(NamedTuple):
     best: Decoded  # the start included
     evaluations: Array
 
+    @classmethod
+    def at(cls, start: Decoded) -> "Walk":
+        return cls(start, start, jnp.int32(1))
+
 
 def anneal(
-    shop: PackedShop, start: Decoded, guide: Array, lean: Array, heat: Heat, seed: Array, steps: int, mu: int
+    shop: PackedShop, guide: Array, lean: Array, heat: Heat, seed: Array, mu: int, walk: Walk, k: Array
 ) -> Walk:
-    """Each step draws `mu` neighbours and scores the nearest to [O] `guide`, or the farthest, or any.
+    """Step k: draw `mu` neighbours, and score the nearest to [O] `guide`, or the farthest, or any."""
+    x = walk.x
+    neighbour_seed, luck_seed = noise.bits(noise.fold(seed, k), 2)
+    drawn, exists = blocks.neighbours(shop, x, neighbour_seed, mu)
+    change = jax.vmap(disjunctive_change, (None, 0, None))(x.positions, drawn, guide)
+    y = evaluate(shop, take(drawn, jnp.argmin(jnp.where(exists, lean * change, NEVER))), x.backward)
 
-    `steps` is the length of the scan, of which the first `heat.length` count.
-    """
-
-    def step(walk: Walk, k: Array) -> tuple[Walk, None]:
-        x = walk.x
-        neighbour_seed, luck_seed = noise.bits(noise.fold(seed, k), 2)
-        drawn, exists = blocks.neighbours(shop, x, neighbour_seed, mu)
-        change = jax.vmap(disjunctive_change, (None, 0, None))(x.positions, drawn, guide)
-        y = evaluate(shop, take(drawn, jnp.argmin(jnp.where(exists, lean * change, NEVER))), x.backward)
-
-        # Metropolis: a loss d passes with probability exp(-d / temperature).
-        temperature = heat.first + (heat.last - heat.first) * k / heat.length
-        tolerance = -temperature * shop.ticks_per_unit * jnp.log1p(-noise.unit(luck_seed))
-        going = exists.any() & (k < heat.length)
-        x = choose(going & (y.makespan - x.makespan <= tolerance), y, x)
-        return Walk(x, choose(x.makespan <= walk.best.makespan, x, walk.best), walk.evaluations + going), None
-
-    return lax.scan(step, Walk(start, start, jnp.int32(0)), iota(steps))[0]
+    # Metropolis: a loss d passes with probability exp(-d / temperature).
+    temperature = heat.first + (heat.last - heat.first) * k / heat.length
+    tolerance = -temperature * shop.ticks_per_unit * jnp.log1p(-noise.unit(luck_seed))
+    going = exists.any() & (k < heat.length)
+    x = choose(going & (y.makespan - x.makespan <= tolerance), y, x)
+    return Walk(x, choose(x.makespan <= walk.best.makespan, x, walk.best), walk.evaluations + going)

@@ -15,7 +15,7 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from jaxjsp.kernels import blocks, distance, moves, noise
-from jaxjsp.kernels.decoder import Decoded, evaluate, random_priorities, repair, replay
+from jaxjsp.kernels.decoder import Decoded, evaluate, makespan_of, random_priorities, repair
 from jaxjsp.kernels.packed import INFEASIBLE, PackedShop, Tree
 from jaxjsp.support.errors import InputError
 
@@ -45,7 +45,7 @@ def random_population(shop: PackedShop, key: Array, size: int) -> Array:
 @jax.jit
 def makespan(shop: PackedShop, positions: ArrayLike) -> Array:
     """[...] the makespan of exactly these machine orders, or `INFEASIBLE` where they hold a cycle."""
-    return _over(replay, shop, [positions]).makespan
+    return _over(makespan_of, shop, [positions])
 
 
 @jax.jit

@@ -5,20 +5,21 @@ The score is a linear term and a few hidden units over features that do not depe
 
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jax import Array
 
 from jaxjsp.kernels import noise
-from jaxjsp.kernels.lanes import fused_scan
-from jaxjsp.kernels.packed import NEVER, PackedShop, iota, put, take
+from jaxjsp.kernels.lanes import fused_scan, in_one_batch, native_on_cuda, one_by_one
+from jaxjsp.kernels.packed import NEVER, PackedShop, iota, pick, put, take
 
 FEATURES, HIDDEN = 11, 8
 WEIGHTS = FEATURES + HIDDEN * (FEATURES + 2)
 """The linear term, then for each hidden unit its input weights, its bias and its output weight."""
 
 
-class _Floor(NamedTuple):
-    """The shop floor between two decisions. Finished jobs stand at machine M."""
+class _Partial(NamedTuple):
+    """A schedule that is partly built. Finished jobs stand at machine M."""
 
     op: Array  # [J] each job's next operation
     machine: Array  # [J] its machine
@@ -36,49 +37,69 @@ class _Floor(NamedTuple):
 
 def dispatch(shop: PackedShop, weights: Array, seed: Array, spread: Array | float) -> tuple[Array, Array]:
     """[O] positions and the makespan of one schedule. `spread` blurs the scores, by job and by step."""
+    return _dispatch_batch(shop, weights, seed, jnp.asarray(spread, jnp.float32))
+
+
+@in_one_batch
+def _dispatch_batch(shops: PackedShop, shop_of: Array, *rows: Array) -> tuple[Array, Array]:
+    def reference(shops: PackedShop, shop_of: Array, *rows: Array) -> tuple[Array, Array]:
+        def one(shop_of: Array, *row: Array) -> tuple[Array, Array]:
+            return _build(pick(shops, shop_of), *row)
+
+        return jax.vmap(one_by_one(shops, one))(shop_of, *rows)
+
+    def native(platform: str, shops: PackedShop, shop_of: Array, *rows: Array) -> tuple[Array, Array]:
+        from jaxjsp.kernels.scalar.dispatch import build
+
+        return build(shops, shop_of, jnp.ones_like(shop_of), *rows, platform=platform)
+
+    return native_on_cuda(shops.layout, reference, native, shops, shop_of, *rows)
+
+
+def _build(shop: PackedShop, weights: Array, seed: Array, spread: Array) -> tuple[Array, Array]:
     none, jobs, machines = shop.num_operations, iota(shop.num_jobs), iota(shop.num_machines + 1)
     successor = shop.successor[0]
     mean = shop.duration.sum().astype(jnp.float32) / jnp.maximum(shop.load.sum(), 1) + 1e-9
     whim = noise.unit(noise.bits(seed, shop.num_jobs))
 
-    def step(floor: _Floor, _: None) -> tuple[_Floor, tuple[Array, Array]]:
-        end = jnp.where(floor.op == none, NEVER, floor.start + floor.duration)
+    def step(built: _Partial, _: None) -> tuple[_Partial, tuple[Array, Array]]:
+        end = jnp.where(built.op == none, NEVER, built.start + built.duration)
         soonest = end.min()
-        machine = jnp.where(end == soonest, floor.machine, shop.num_machines).min()
-        rivals = (floor.machine == machine) & (floor.start < soonest)
-        blur = whim + noise.unit(noise.fold(seed, floor.op))
+        machine = jnp.where(end == soonest, built.machine, shop.num_machines).min()
+        rivals = (built.machine == machine) & (built.start < soonest)
+        blur = whim + noise.unit(noise.fold(seed, built.op))
         scores = jnp.where(
-            rivals, _score(weights, _features(floor, rivals, machine, mean)) + spread * blur, -jnp.inf
+            rivals, _score(weights, _features(built, rivals, machine, mean)) + spread * blur, -jnp.inf
         )
         job = jnp.where(rivals & ~(scores < scores.max()), jobs, shop.num_jobs - 1).min()
 
-        op, duration = take(floor.op, job), take(floor.duration, job)
-        end = take(floor.start, job) + duration
+        op, duration = take(built.op, job), take(built.duration, job)
+        end = take(built.start, job) + duration
         new = take(successor, op)
         onward = take(successor, new)
         new_machine, new_duration = take(shop.machine, new), take(shop.duration, new)
         moved, used = jobs == job, machines == machine
-        free = jnp.where(used & (op < none), end, floor.free)
+        free = jnp.where(used & (op < none), end, built.free)
         start = jnp.where(
-            (floor.machine == machine) & (op < none), jnp.maximum(floor.start, end), floor.start
+            (built.machine == machine) & (op < none), jnp.maximum(built.start, end), built.start
         )
-        return _Floor(
-            op=jnp.where(moved, new, floor.op),
-            machine=jnp.where(moved, new_machine, floor.machine),
-            onward=jnp.where(moved, take(shop.machine, onward), floor.onward),
+        return _Partial(
+            op=jnp.where(moved, new, built.op),
+            machine=jnp.where(moved, new_machine, built.machine),
+            onward=jnp.where(moved, take(shop.machine, onward), built.onward),
             start=jnp.where(moved, jnp.maximum(end, take(free, new_machine)), start),
-            duration=jnp.where(moved, new_duration, floor.duration),
-            onward_duration=jnp.where(moved, take(shop.duration, onward), floor.onward_duration),
-            work=floor.work - moved * duration,
-            steps=floor.steps - moved,
+            duration=jnp.where(moved, new_duration, built.duration),
+            onward_duration=jnp.where(moved, take(shop.duration, onward), built.onward_duration),
+            work=built.work - moved * duration,
+            steps=built.steps - moved,
             free=free,
-            load=floor.load - used * duration,
-            queue=floor.queue - used * duration + (machines == new_machine) * new_duration,
-            served=floor.served + used,
-        ), (op, take(floor.served, machine))
+            load=built.load - used * duration,
+            queue=built.queue - used * duration + (machines == new_machine) * new_duration,
+            served=built.served + used,
+        ), (op, take(built.served, machine))
 
-    floor, (ops, places) = fused_scan(shop, step, _opening(shop), none)
-    return put(jnp.zeros(none, jnp.int32), ops, places), floor.start.max()
+    built, (ops, places) = fused_scan(shop, step, _opening(shop), none)
+    return put(jnp.zeros(none, jnp.int32), ops, places), built.start.max()
 
 
 def by_urgency(shop: PackedShop) -> Array:
@@ -94,12 +115,12 @@ def by_urgency(shop: PackedShop) -> Array:
     return jnp.where(shop.timed, slot - take(shop.offset, machine), 0)
 
 
-def _opening(shop: PackedShop) -> _Floor:
+def _opening(shop: PackedShop) -> _Partial:
     op = shop.first[0]
     onward = take(shop.successor[0], op)
     machine, duration = take(shop.machine, op), take(shop.duration, op)
     by_job, by_machine = jnp.zeros_like(shop.release), jnp.zeros_like(shop.load)
-    return _Floor(
+    return _Partial(
         op=op,
         machine=machine,
         onward=take(shop.machine, onward),
@@ -115,7 +136,7 @@ def _opening(shop: PackedShop) -> _Floor:
     )
 
 
-def _features(floor: _Floor, rivals: Array, machine: Array, mean: Array) -> list[Array]:
+def _features(built: _Partial, rivals: Array, machine: Array, mean: Array) -> list[Array]:
     def share(part: Array, whole: Array) -> Array:
         return part.astype(jnp.float32) * (1 / jnp.maximum(whole, 1).astype(jnp.float32))
 
@@ -125,22 +146,22 @@ def _features(floor: _Floor, rivals: Array, machine: Array, mean: Array) -> list
     def squashed(time: Array) -> Array:
         return in_steps(time) / (jnp.abs(in_steps(time)) + 2)
 
-    longest_job, largest_load = floor.work.max(), floor.load.max()
-    earliest = jnp.where(rivals, floor.start, NEVER).min()
-    queue = take(floor.queue, floor.onward)
-    onward_free = jnp.maximum(take(floor.free, floor.onward), earliest) + queue
+    longest_job, largest_load = built.work.max(), built.load.max()
+    earliest = jnp.where(rivals, built.start, NEVER).min()
+    queue = take(built.queue, built.onward)
+    onward_free = jnp.maximum(take(built.free, built.onward), earliest) + queue
     return [
-        in_steps(floor.start - earliest),  # how long the machine would stand idle
-        in_steps(floor.duration),
-        share(floor.work, longest_job),
-        share(floor.steps, floor.steps.max()),
-        share(take(floor.load, machine), largest_load),
-        share(take(floor.load, floor.onward), largest_load),
+        in_steps(built.start - earliest),  # how long the machine would stand idle
+        in_steps(built.duration),
+        share(built.work, longest_job),
+        share(built.steps, built.steps.max()),
+        share(take(built.load, machine), largest_load),
+        share(take(built.load, built.onward), largest_load),
         squashed(queue),
         share(longest_job, longest_job + largest_load),
-        squashed(onward_free - floor.start - floor.duration),  # how long the job would wait next
-        in_steps(floor.onward_duration),
-        squashed(longest_job - floor.work),
+        squashed(onward_free - built.start - built.duration),  # how long the job would wait next
+        in_steps(built.onward_duration),
+        squashed(longest_job - built.work),
     ]
 
 

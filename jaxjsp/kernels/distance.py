@@ -9,6 +9,7 @@ from jax import Array, lax
 
 from jaxjsp.kernels import noise
 from jaxjsp.kernels.packed import PackedShop, iota, put, slots, take
+from jaxjsp.kernels.shards import gather_rows
 
 
 def i2(a: Array, b: Array) -> Array:
@@ -23,7 +24,8 @@ def i2_matrix(a: Array, b: Array) -> Array:
 
 def i2_per_job(shop: PackedShop, a: Array, b: Array) -> Array:
     """[J] each job's share of the distance."""
-    return jnp.zeros(shop.num_jobs, jnp.int32).at[shop.job[:-1]].add(jnp.abs(a - b), indices_are_sorted=True)
+    # Telling XLA that the jobs are sorted would make it hold a whole batch in one accumulator on a GPU.
+    return jnp.zeros(shop.num_jobs, jnp.int32).at[shop.job[:-1]].add(jnp.abs(a - b))
 
 
 def disjunctive(shop: PackedShop, a: Array, b: Array) -> Array:
@@ -60,5 +62,5 @@ def duplicates(positions: Array) -> Array:
     salts = (noise.bits(jnp.uint32(word), size)[None] for word in range(2))
     digests = [noise.scramble(positions.astype(jnp.uint32) + salt).sum(axis=1) for salt in salts]
     order = jnp.lexsort(digests).astype(jnp.int32)
-    repeated = (take(positions, order) == take(positions, jnp.roll(order, 1))).all(axis=1) & (iota(count) > 0)
-    return put(jnp.zeros(count, bool), order, repeated)
+    before = put(jnp.zeros(count, jnp.int32), order, jnp.roll(order, 1))
+    return (positions == gather_rows(positions, before)).all(axis=1) & (iota(count) != order[0])

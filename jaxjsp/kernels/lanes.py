@@ -1,7 +1,7 @@
 """How a sequential kernel runs over a batch: side by side in lanes, along the last axis."""
 
 from collections.abc import Callable
-from functools import wraps
+from functools import partial
 from typing import Any
 
 import jax
@@ -10,51 +10,12 @@ from jax import Array, lax
 from jax.custom_batching import custom_vmap, sequential_vmap
 from jax.experimental.xla_metadata import set_xla_metadata
 
-from jaxjsp.kernels.packed import PackedShop, Tree, iota, take
+from jaxjsp.kernels.packed import Layout, PackedShop, Tree, iota, take
 
 # LLVM unrolls a shorter loop over lanes and then fails to vectorise it; a longer tile leaves the L1 cache.
 _NARROWEST, _WIDEST, _VECTOR = 64, 112, 16
 # With few schedules or many jobs, one schedule at a time is faster: its loop over jobs is vectorised instead.
 _FEW_SCHEDULES, _MANY_JOBS = 16, 64
-
-
-def in_lanes(kernel: Callable[..., Tree], *, tiled: bool = True) -> Callable[..., Tree]:
-    """Make a kernel on `(shop, [T, ...] arrays)` take one schedule, and gather all enclosing vmaps in T.
-
-    vmap alone would put the batch first and nest its axes, which is several times slower in a loop.
-    """
-
-    @custom_vmap
-    def flat(shop: PackedShop, rows: tuple[Array, ...]) -> Tree:
-        if not tiled:
-            return kernel(shop, *rows)
-        count = len(rows[0])
-        width = _tile_width(shop, count)
-        spare = -count % width
-        padded = [jnp.pad(x, [(0, spare)] + [(0, 0)] * (x.ndim - 1), mode="edge") for x in rows]
-        results = lax.map(
-            lambda tile: kernel(shop, *tile), [x.reshape(-1, width, *x.shape[1:]) for x in padded]
-        )
-        return jax.tree.map(lambda x: lax.collapse(x, 0, 2)[:count], results)
-
-    @flat.def_vmap
-    def _(size: int, batched: list[Any], shop: PackedShop, rows: tuple[Array, ...]) -> tuple[Any, Any]:
-        def spread(tree: Any, flags: Any) -> Any:
-            return jax.tree.map(lambda x, flag: x if flag else lax.broadcast(x, (size,)), tree, flags)
-
-        rows = spread(rows, batched[1])
-        if any(jax.tree.leaves(batched[0])):  # different shops cannot share a tile
-            results = lax.map(lambda args: flat(*args), (spread(shop, batched[0]), rows))
-        else:
-            results = flat(shop, tuple(lax.collapse(x, 0, 2) for x in rows))
-            results = jax.tree.map(lambda x: x.reshape(*rows[0].shape[:2], *x.shape[1:]), results)
-        return results, jax.tree.map(lambda _: True, results)
-
-    @wraps(kernel)
-    def single(shop: PackedShop, *arrays: Array) -> Tree:
-        return jax.tree.map(lambda x: x[0], flat(shop, tuple(x[None] for x in arrays)))
-
-    return single
 
 
 def in_one_batch(kernel: Callable[..., Tree]) -> Callable[..., Tree]:
@@ -94,13 +55,37 @@ def in_one_batch(kernel: Callable[..., Tree]) -> Callable[..., Tree]:
     return single
 
 
+def in_tiles(kernel: Callable[..., Tree], shops: PackedShop, *rows: Array) -> Tree:
+    """`kernel(shops, *rows)` on [T, ...] rows, cut into tiles of the width that suits the layout."""
+    count = len(rows[0])
+    width = _tile_width(shops, count)
+    spare = -count % width
+    padded = [jnp.pad(x, [(0, spare)] + [(0, 0)] * (x.ndim - 1), mode="edge") for x in rows]
+    results = lax.map(lambda tile: kernel(shops, *tile), [x.reshape(-1, width, *x.shape[1:]) for x in padded])
+    return jax.tree.map(lambda x: lax.collapse(x, 0, 2)[:count], results)
+
+
+def native_on_cuda(
+    layout: Layout, reference: Callable[..., Tree], native: Callable[..., Tree], *arguments: Any
+) -> Tree:
+    """`native(platform, *arguments)` where the program is lowered for CUDA, else `reference(*arguments)`."""
+    if layout == "warp":
+        return native("cpu", *arguments)
+    if layout == "gpu":
+        from jaxjsp.runtime.native import serves_cuda
+
+        if serves_cuda():
+            return lax.platform_dependent(*arguments, cuda=partial(native, "cuda"), default=reference)
+    return reference(*arguments)
+
+
 def one_by_one(shop: PackedShop, kernel: Callable[..., Tree]) -> Callable[..., Tree]:
     """On a CPU, make vmap a loop over `kernel`: its `cond` then skips work, and its scan stays one kernel."""
     return sequential_vmap(kernel) if shop.layout == "cpu" else kernel
 
 
 def _tile_width(shop: PackedShop, count: int) -> int:
-    if shop.layout == "gpu":
+    if shop.layout != "cpu":
         return max(count, 1)
     if count < _FEW_SCHEDULES or shop.num_jobs > _MANY_JOBS:
         return 1
@@ -114,7 +99,7 @@ def fused_scan(shop: PackedShop, step: Callable[[Any, Any], Any], state: Any, le
     def loop(state: Any) -> Any:
         return lax.scan(step, state, length=length)
 
-    if shop.layout == "gpu":
+    if shop.layout != "cpu":
         return loop(state)
     # XLA marks loops that it finds small in this way. They may hold no sort and no scatter.
     return set_xla_metadata(jax.jit(loop)(state), xla_cpu_small_call="true", inlineable="false")
@@ -123,7 +108,7 @@ def fused_scan(shop: PackedShop, step: Callable[[Any, Any], Any], state: Any, le
 def least(shop: PackedShop, score: Callable[[Tree], Array], rows: Tree) -> Array:
     """[T] each lane's smallest `score` over a pytree of [J, T] arrays."""
     scores = jax.eval_shape(score, rows)
-    if shop.layout == "gpu" or scores.shape[1] == 1:
+    if shop.layout != "cpu" or scores.shape[1] == 1:
         return score(rows).min(axis=0)
     # XLA's own reduction keeps the lanes in vectors only while LLVM unrolls it, up to about 20 rows.
     top = jnp.full(scores.shape[1:], jnp.iinfo(scores.dtype).max, scores.dtype)

@@ -60,5 +60,5 @@ def draw_job(distances: Array, rule: Array, seed: Array) -> Array:
 def draw_shift(shop: PackedShop, seed: Array) -> tuple[Array, Array]:
     """A random job, and a distance of 1 to N/2 places, left or right."""
     job, distance, side = noise.bits(seed, 3)
-    distance = 1 + noise.below(distance, max(shop.num_jobs // 2, 1))
-    return noise.below(job, shop.num_jobs), jnp.where(noise.below(side, 2) == 0, -distance, distance)
+    distance = 1 + noise.below(distance, jnp.maximum(shop.counts[0] // 2, 1))
+    return noise.below(job, shop.counts[0]), jnp.where(noise.below(side, 2) == 0, -distance, distance)

@@ -1,7 +1,7 @@
 """A shop as device arrays, and the few helpers that every kernel uses on them."""
 
 from dataclasses import dataclass, field
-from typing import Literal, Protocol, TypeVar
+from typing import Any, Literal, NamedTuple, Protocol, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -10,9 +10,12 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from jaxjsp.shop.instance import Instance, checked_shop
+from jaxjsp.shop.problem import Problem
 from jaxjsp.support.errors import InputError
 
-Layout = Literal["cpu", "gpu"]
+Layout = Literal["cpu", "gpu", "warp"]
+"""The shape of the work. "warp" is for tests: it runs the kernels that CUDA gets on any device."""
+
 Tree = TypeVar("Tree")
 
 NEVER = 2**30
@@ -20,6 +23,9 @@ NEVER = 2**30
 
 INFEASIBLE = 2**31 - 1
 """The makespan of machine orders that contain a cycle, and of a neighbour that does not exist."""
+
+
+_SMALLEST_CLASS = 512  # operations
 
 
 class Size(Protocol):
@@ -33,6 +39,12 @@ class Size(Protocol):
     def num_operations(self) -> int: ...
 
 
+class Counts(NamedTuple):
+    num_jobs: int
+    num_machines: int
+    num_operations: int
+
+
 @jax.tree_util.register_dataclass
 @dataclass(frozen=True)
 class PackedShop:
@@ -40,6 +52,7 @@ class PackedShop:
 
     Operation O is "none": it ends every route and runs on machine M, which steps of length 0 share.
     Routes skip those steps. Axis D is the direction: 0 reads routes forwards, 1 mirrored.
+    A shop may be padded to a larger size with empty jobs, idle machines and steps of length 0.
     """
 
     job: Array  # [O+1]
@@ -53,7 +66,8 @@ class PackedShop:
     ticks_per_unit: Array  # a float
     load: Array  # [M+1] the number of operations on each machine
     offset: Array  # [M+1] the first slot of each machine, when all machine orders stand end to end
-    room: int = field(metadata={"static": True})  # low bits beside a time for a machine or a position, or 0
+    counts: Array  # [3] the jobs, machines and operations without any padding
+    tag_bits: int = field(metadata={"static": True})  # to spare in a time, for a machine or a position; or 0
     layout: Layout = field(metadata={"static": True})
 
     @property
@@ -71,7 +85,7 @@ class PackedShop:
     @property
     def timed(self) -> Array:
         """[O] true for operations that take time, and so need their machine."""
-        return self.duration[:-1] > 0
+        return self.duration[..., :-1] > 0
 
 
 def pack(instance: Instance, layout: Layout | None = None) -> PackedShop:
@@ -82,12 +96,29 @@ def pack(instance: Instance, layout: Layout | None = None) -> PackedShop:
     instance = checked_shop(instance)
     if layout not in (None, "cpu", "gpu"):
         raise InputError(f"layout must be 'cpu' or 'gpu', not {layout!r}")
-    none, jobs, machines = instance.num_operations, instance.num_jobs, instance.num_machines
+    if not instance.is_classic and (features := Problem(instance, "makespan").features):
+        raise InputError(f"these kernels are for classic shops, and cannot honour {', '.join(features)}")
+    return jax.device_put(
+        pack_on_host(instance, layout or ("cpu" if jax.default_backend() == "cpu" else "gpu"))
+    )
+
+
+def size_class(size: Size) -> Counts:
+    """The size to which a shop is padded, so that shops of many sizes share one compiled program."""
+    needed = max(size.num_operations, 8 * size.num_jobs, 8 * size.num_machines, _SMALLEST_CLASS)
+    operations = 1 << (needed - 1).bit_length()
+    return Counts(operations // 8, operations // 8, operations)
+
+
+def pack_on_host(instance: Instance, layout: Layout, size: Size | None = None) -> PackedShop:
+    """`pack` in NumPy arrays, padded to `size`. Only the native kernels work on a padded shop."""
+    counts = Counts(instance.num_jobs, instance.num_machines, instance.num_operations)
+    jobs, machines, none = (size.num_jobs, size.num_machines, size.num_operations) if size else counts
     timed = np.flatnonzero(instance.duration_ticks)
     machine = np.full(none + 1, machines)
     machine[timed] = instance.machine[timed]
     load = np.bincount(machine[timed], minlength=machines + 1)
-    if load.max() >= priority_limit(none):
+    if not size and load.max() >= priority_limit(none):
         raise InputError(
             f"machine {instance.machine_names[load.argmax()]!r} has {load.max():,} operations; in a shop of "
             f"{none:,} operations the 32-bit kernels allow {priority_limit(none) - 1:,} per machine"
@@ -102,25 +133,28 @@ def pack(instance: Instance, layout: Layout | None = None) -> PackedShop:
         visits[direction, chain] = _repeats(job.astype(np.int64) * machines + machine[chain])
 
     arrays = {
-        "job": np.append(instance.job, jobs),
+        "job": np.append(padded(instance.job, none, jobs - 1), jobs),
         "machine": machine,
-        "duration": np.append(instance.duration_ticks, 0),
+        "duration": padded(instance.duration_ticks, none + 1),
         "successor": successor,
         "visits": visits,
         "first": first,
-        "release": instance.release_ticks,
+        "release": padded(instance.release_ticks, jobs),
         "lower_bound": np.array(instance.lower_bound_ticks),
         "load": load,
         "offset": np.cumsum(load) - load,
+        "counts": np.array(counts),
     }
     horizon = int(instance.duration_ticks.sum() + instance.release_ticks.max())
-    room = max(jobs, machines).bit_length()
-    return PackedShop(
-        **{name: jax.device_put(array.astype(np.int32)) for name, array in arrays.items()},
-        ticks_per_unit=jax.device_put(np.float32(instance.ticks_per_unit)),
-        room=room if horizon << room < NEVER and load.max() >> room == 0 else 0,
-        layout=layout or ("cpu" if jax.default_backend() == "cpu" else "gpu"),
-    )
+    bits = max(jobs, machines).bit_length()
+    fields: dict[str, Any] = {name: array.astype(np.int32) for name, array in arrays.items()}
+    fields["ticks_per_unit"] = np.array(instance.ticks_per_unit, np.float32)
+    spare = not size and horizon << bits < NEVER and load.max() >> bits == 0
+    return PackedShop(**fields, tag_bits=bits if spare else 0, layout=layout)
+
+
+def padded(values: np.ndarray, length: int, filler: int = 0) -> np.ndarray:
+    return np.pad(values, (0, length - len(values)), constant_values=filler)
 
 
 def _repeats(values: np.ndarray) -> np.ndarray:
@@ -158,6 +192,11 @@ def put(array: Array, index: Array, values: ArrayLike) -> Array:
 def choose(condition: Array, yes: Tree, no: Tree) -> Tree:
     """`jnp.where` over pytrees, by one flag."""
     return jax.tree.map(lambda a, b: jnp.where(condition, a, b), yes, no)
+
+
+def choose_rows(flags: Array, yes: Tree, no: Tree) -> Tree:
+    """`jnp.where` over pytrees, by a flag for each row."""
+    return jax.vmap(choose)(flags, yes, no)
 
 
 def pick(tree: Tree, index: ArrayLike) -> Tree:

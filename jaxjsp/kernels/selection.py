@@ -1,14 +1,27 @@
-"""Survivor selection that keeps a population spread out."""
+"""Choosing among individuals: the best, and survivors that keep a population spread out."""
+
+from collections.abc import Callable
+from typing import Any
 
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from jaxjsp.kernels.distance import i2
-from jaxjsp.kernels.packed import INFEASIBLE, iota, take
+from jaxjsp.kernels.packed import INFEASIBLE, iota, join, pick, take
 
 GROUP = 32
 """The most survivors that are compared with each other, so that the cost is linear in the population."""
+
+
+def first_best(scores: Array, among: Array | bool = True) -> Array:
+    """The first of the lowest of [N, K] scores, which compare word by word. [N] flags may rule some out."""
+    for word in scores.T:
+        among = among & (word == jnp.where(among, word, INFEASIBLE).min())
+    return jnp.argmax(among).astype(jnp.int32)
+
+
+def is_better(score: Array, other: Array) -> Array:
+    return first_best(jnp.stack([other, score])) == 1
 
 
 def best_distinct(makespan: Array, count: int) -> Array:
@@ -19,31 +32,34 @@ def best_distinct(makespan: Array, count: int) -> Array:
     return take(order, jnp.argsort(repeat)[:count])
 
 
-def kept_apart(positions: Array, makespan: Array, radius: Array) -> Array:
-    """[P] survivors among [2P] candidates, where i and P + i are a child and its parent.
+def kept_apart(
+    children: Any, parents: Any, population: Array, radius: Array, distance: Callable[[Any, Any], Array]
+) -> Array:
+    """[P] survivors among [P] children and [P] parents, of which the first `population` take part.
 
-    In each group the best goes first, then always the best that is at least `radius` from all chosen so far.
-    When there is none, it is the one farthest from them.
+    Neighbouring places form a group, so a device needs no rows but its own. In each group the best goes
+    first, then always the best that is at least `radius` from all chosen so far. When there is none, it is
+    the one farthest from them.
     """
-    population = len(makespan) // 2
-    groups = -(-population // GROUP)
-    size = -(-population // groups)
+    capacity = len(children.score)
+    size = min(capacity, GROUP)
 
-    def select(families: Array) -> Array:
-        members = jnp.minimum(jnp.concatenate([families, families + population]), 2 * population - 1)
-        rows, lengths = take(positions, members), take(makespan, members)
+    def grouped(x: Array) -> Array:
+        return jnp.pad(x, [(0, -capacity % size)] + [(0, 0)] * (x.ndim - 1)).reshape(-1, size, *x.shape[1:])
 
-        def choose_next(clearance: Array, _: None) -> tuple[Array, Array]:
+    def select(children: Any, parents: Any, places: Array) -> Array:
+        members, numbers = join((children, places), (parents, places + capacity))
+
+        def choose_next(k: Array, so_far: tuple[Array, Array]) -> tuple[Array, Array]:
+            clearance, chosen = so_far
             clear = clearance >= radius
-            best = jnp.argmin(jnp.where(clear, lengths, INFEASIBLE))
-            chosen = jnp.where(clear.any(), best, jnp.argmax(clearance))
-            clearance = jnp.minimum(clearance, i2(rows, take(rows, chosen)))
-            return jnp.where(iota(2 * size) == chosen, -1, clearance), take(members, chosen)
+            one = jnp.where(clear.any(), first_best(members.score, clear), jnp.argmax(clearance))
+            clearance = jnp.minimum(clearance, distance(members, pick(members, one[None])))
+            return jnp.where(iota(2 * size) == one, -1, clearance), chosen.at[k].set(take(numbers, one))
 
-        return lax.scan(
-            choose_next, jnp.where(jnp.tile(families < population, 2), INFEASIBLE, -1), length=size
-        )[1]
+        clearance = jnp.where(jnp.tile(places < population, 2), jnp.int32(INFEASIBLE), -1)
+        return lax.fori_loop(0, jnp.minimum(population, size), choose_next, (clearance, places))[1]
 
-    # Family i is in group i % groups, so the groups that are one short lose their last choice.
-    families = iota(groups * size).reshape(size, groups)
-    return jax.vmap(select, in_axes=1, out_axes=1)(families).ravel()[:population]
+    places = iota(capacity + -capacity % size).reshape(-1, size)
+    chosen = jax.vmap(select)(*jax.tree.map(grouped, (children, parents)), places).ravel()[:capacity]
+    return jnp.where(iota(capacity) < population, chosen, iota(capacity))

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import tempfile
 from contextlib import suppress
 from pathlib import Path
 
@@ -18,12 +19,16 @@ _DIGEST = 32  # bytes
 
 
 def folder(part: str) -> Path | None:
-    """A part of the cache, or None if there is no usable place for it."""
-    try:
-        path = Path(os.environ.get("JAXJSP_CACHE_DIR") or platformdirs.user_cache_dir("jaxjsp")) / part
-    except (OSError, RuntimeError, KeyError):  # the user has no home folder
-        return None
-    return path if not str(path).startswith("~") and _is_private(path) else None
+    """A part of the cache. Without a usable home it is among the temporary files, and failing that None."""
+    with suppress(OSError, RuntimeError, KeyError):  # the user may have no home folder
+        chosen = os.environ.get("JAXJSP_CACHE_DIR") or platformdirs.user_cache_dir("jaxjsp")
+        if not chosen.startswith("~") and _is_private(Path(chosen, part)):
+            return Path(chosen, part)
+    with suppress(OSError):
+        top = Path(tempfile.gettempdir(), f"jaxjsp-{os.getuid()}" if os.name == "posix" else "jaxjsp")
+        if not top.is_symlink() and _is_private(top) and _is_private(top / part):
+            return top / part
+    return None
 
 
 def read(key: str) -> bytes | None:
@@ -69,10 +74,7 @@ def trim() -> None:
 
 def _is_private(path: Path) -> bool:
     """Make the folder. Nobody else may write to it, since whoever can could run code as this user."""
-    try:
-        path.mkdir(mode=0o700, parents=True, exist_ok=True)
-        status = path.stat()
-    except OSError:
-        return False
+    path.mkdir(mode=0o700, parents=True, exist_ok=True)
+    status = path.stat()
     shared = os.name == "posix" and (status.st_uid != os.getuid() or status.st_mode & 0o022)
     return not shared and os.access(path, os.W_OK)

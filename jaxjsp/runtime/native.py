@@ -77,8 +77,8 @@ def obstacle(device: Any) -> str | None:
     oldest = min(wp.get_cuda_supported_archs())
     if round(10 * float(device.compute_capability)) < oldest:
         return (
-            f"{device.device_kind} has compute capability {device.compute_capability}, and this build of Warp "
-            f"needs {oldest / 10}: use a newer card, or NVIDIA's build of Warp for CUDA {needed - 1}"
+            f"{device.device_kind} has compute capability {device.compute_capability}, and this build of "
+            f"Warp needs {oldest / 10}: use a newer card, or NVIDIA's build of Warp for CUDA {needed - 1}"
         )
     return None if wp.is_cuda_available() else "Warp finds no CUDA device: check the driver with nvidia-smi"
 
@@ -92,7 +92,7 @@ def cards_in_use() -> list[str]:
 
 
 def serves_cuda() -> bool:
-    """Whether programs for CUDA may call Warp. With no card present they do, so that they can be inspected."""
+    """Whether programs for CUDA may call Warp. They may with no card present, as in a compile check."""
     return not any(map(obstacle, _cards()))
 
 

@@ -10,8 +10,18 @@ from jaxjsp.support.atomic import PathLike
 from jaxjsp.support.errors import InputError
 
 
+def scalar(value: Any) -> Any:
+    """The Python value of a NumPy or JAX scalar. Anything else comes back as it is."""
+    return value.item() if getattr(value, "shape", None) == () and hasattr(value, "item") else value
+
+
+def is_several(value: object) -> bool:
+    return isinstance(scalar(value), Iterable) and not isinstance(value, str)
+
+
 def whole(name: str, value: object, low: int, high: int = 2**31 - 1) -> int:
     """`value` as an int in [low, high]. 5e7 counts as whole."""
+    value = scalar(value)
     is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
     if isinstance(value, bool) or not is_whole:
         raise InputError(f"{name} must be a whole number, not {value!r}")
@@ -31,6 +41,7 @@ def even(name: str, value: object, low: int, high: int = 2**31 - 1) -> int:
 
 def real(name: str, value: object, low: float, high: float = math.inf) -> float:
     """`value` as a finite float in [low, high]."""
+    value = scalar(value)
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
         raise InputError(f"{name} must be a finite number, not {value!r}")
     if not low <= float(value) <= high:
@@ -58,9 +69,9 @@ def path(name: str, value: object) -> PathLike:
     return value
 
 
-def several(name: str, values: object) -> list[Any]:
+def several(name: str, values: Any) -> list[Any]:
     """`values` as a list that is not empty."""
-    if isinstance(values, str) or not isinstance(values, Iterable):
+    if not is_several(values):
         raise InputError(f"{name} must be a list of values, not {values!r}")
     if not (listed := list(values)):
         raise InputError(f"{name} must not be empty")

@@ -8,6 +8,8 @@ from oracles import odd_shop
 
 import jaxjsp
 from jaxjsp import CCM, DMSXF, EDX, MSXF, Instance, Memetic, kernels
+from jaxjsp.algorithms.base import with_parameters
+from jaxjsp.engine import tiling
 
 GRIDS = {  # each algorithm, with values of its parameters that fix no shape
     DMSXF(population=8, k_max=4, mu=3): {
@@ -24,6 +26,7 @@ GRIDS = {  # each algorithm, with values of its parameters that fix no shape
     MSXF(population=4, k_max=4): {"k_max": [2, 4], "temperature": [1, 50], "threshold": [0.3]},
     EDX(population=4, children=4, k_max=4): {"k_max": [2, 4], "temperature": [1, 50], "mutation_rate": [0.3]},
 }
+RELEASED = {DMSXF: (977, 2504, 21425), CCM: (1021, 608, 22760), MSXF: (1024, 520, 21818), EDX: (1019, 724, 22990)}
 pytestmark = pytest.mark.parametrize("algorithm", GRIDS, ids=lambda algorithm: type(algorithm).__name__)
 
 
@@ -61,19 +64,20 @@ def test_the_cpu_and_gpu_shapes_agree_also_under_vmap(algorithm, shop):
 
 
 def test_a_sweep_member_is_the_run_that_it_is_alone(algorithm):
-    shop = jaxjsp.load("abz5")
-    runs = jaxjsp.sweep([shop], algorithm, grid=GRIDS[algorithm], seeds=[3, 4, 5], stall=3)
+    shops = [jaxjsp.load("abz5"), jaxjsp.load("ft10")]
+    runs = jaxjsp.sweep(shops, algorithm, grid=GRIDS[algorithm], seeds=[3, 4], stall=3)
     assert len({row["generations"] for row in runs.rows}) > 1
     for member in runs.results:
-        alone = jaxjsp.solve(shop, member.algorithm, seed=member.seed, stall=3)
+        alone = jaxjsp.solve(member.schedule.instance, member.algorithm, seed=member.seed, stall=3)
         assert (member.schedule, member.evaluations) == (alone.schedule, alone.evaluations)
 
 
-def test_tiles_do_not_change_the_result(algorithm, shop):
-    program, knobs = algorithm._complete(shop, jaxjsp.algorithms.base.Budget())._plan()
-    tight = 50_000 + 2 * program.cost(shop, knobs).bytes * jaxjsp.runtime.limits.cores()
-    results = [jaxjsp.solve(shop, algorithm, generations=3, memory_limit=limit) for limit in (None, tight)]
-    assert results[0].schedule == results[1].schedule
+def test_tiles_and_spans_do_not_change_the_result(algorithm, shop, monkeypatch):
+    whole = jaxjsp.solve(shop, algorithm, generations=3)
+    monkeypatch.setattr(tiling.Tiling, "of", lambda *_: tiling.Tiling(runs=1, width=3, callers=2))
+    monkeypatch.setattr(tiling.Pace, "steps", lambda *_: 3)
+    cut = jaxjsp.solve(shop, algorithm, generations=3)
+    assert (cut.schedule, cut.evaluations) == (whole.schedule, whole.evaluations)
 
 
 def test_a_resumed_run_is_an_unbroken_one(algorithm, shop, tmp_path):
@@ -107,7 +111,17 @@ def test_names_and_decimals_come_out_as_they_went_in(algorithm):
 
 def test_new_seeds_numbers_and_shops_of_one_shape_compile_nothing(algorithm, shop, caplog):
     jaxjsp.solve(shop, algorithm, generations=1)
-    other = algorithm._with({name: values[0] for name, values in GRIDS[algorithm].items() if name != "k_max"})
+    other = with_parameters(
+        algorithm, {name: values[0] for name, values in GRIDS[algorithm].items() if name != "k_max"}
+    )
     with jax.log_compiles():
         result = jaxjsp.solve(jaxjsp.load("orb07"), other, seed=9, generations=2)
     assert result.compile_seconds == 0 and not caplog.records
+
+
+def test_a_seed_gives_what_the_first_release_gave(algorithm, shop):
+    """The paper's tables were made with that. `Memetic` is free to improve."""
+    if (released := RELEASED.get(type(algorithm))) is None:
+        pytest.skip("only the paper's algorithms are fixed")
+    result = jaxjsp.solve(shop, algorithm, seed=3, generations=25)
+    assert (result.makespan, result.evaluations, int(result.schedule.positions @ np.arange(100))) == released

@@ -6,6 +6,7 @@ import pytest
 
 import jaxjsp
 from jaxjsp import DMSXF, kernels
+from jaxjsp.algorithms.base import with_parameters
 
 SMALL = DMSXF(population=8, k_max=4, mu=3)
 
@@ -34,28 +35,30 @@ def test_evaluations_are_the_candidates_scored(shop):
     algorithm = DMSXF(population=8, k_max=2, mu=3, l_max=5, lam=2, threshold=0)
     state = evolved(algorithm, shop, 0)
     assert state.evaluations.tolist() == [1 + 5 * 2] * 8  # x1, and a dMSMF walk
-    assert set(algorithm._with({"mutation": False}).step(shop, state).evaluations.tolist()) == {2 * 3}
+    assert set(with_parameters(algorithm, {"mutation": False}).step(shop, state).evaluations.tolist()) == {
+        2 * 3
+    }
     assert set(algorithm.step(shop, clones(state)).evaluations.tolist()) == {5 * 2}
 
 
 def test_crossover_never_loses_ground_but_mutation_must_move(shop):
     state = evolved(SMALL, shop, 12)
     state = state._replace(restart=np.zeros(8, bool))
-    crossed = SMALL._with({"mutation": False}).step(shop, state).population.makespan
-    mutated = SMALL._with({"threshold": 100}).step(shop, state).population.makespan
+    crossed = with_parameters(SMALL, {"mutation": False}).step(shop, state).population.makespan
+    mutated = with_parameters(SMALL, {"threshold": 100}).step(shop, state).population.makespan
     assert (np.sort(crossed) <= np.sort(state.population.makespan)).all()
     assert (np.sort(mutated) > np.sort(state.population.makespan)).any()
 
 
 def test_identical_individuals_are_initialised_again(shop):
-    alone = SMALL._with({"mutation": False})
+    alone = with_parameters(SMALL, {"mutation": False})
     state = alone.step(shop, clones(evolved(alone, shop, 0)))
     assert (state.restart.sum(), state.evaluations.sum()) == (7, 0)
     assert len(np.unique(alone.step(shop, state).population.positions, axis=0)) == 8
 
 
 def test_the_nested_reading_gets_more_from_the_same_evaluations(shop):
-    plain, nested = (evolved(SMALL._with({"nested": nested}), shop, 0) for nested in (False, True))
+    plain, nested = (evolved(with_parameters(SMALL, {"nested": nested}), shop, 0) for nested in (False, True))
     assert plain.evaluations.sum() == nested.evaluations.sum()
     assert nested.population.makespan.mean() < plain.population.makespan.mean()
     assert kernels.makespan(shop, nested.population.positions).tolist() == nested.population.makespan.tolist()

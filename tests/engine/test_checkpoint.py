@@ -8,6 +8,7 @@ import pytest
 
 import jaxjsp
 from jaxjsp import DMSXF, InputError, Memetic, solve, sweep
+from jaxjsp.algorithms.base import with_parameters
 
 SMALL = DMSXF(population=8, k_max=4, mu=3)
 STORED = Path(__file__).with_name("stored")
@@ -51,9 +52,21 @@ def test_a_sweep_resumes(shop, tmp_path):
         assert (resumed.schedule, resumed.evaluations) == (whole.schedule, whole.evaluations)
 
 
+def test_seeds_can_be_added_to_a_sweep_but_not_dropped(shop, tmp_path):
+    def run(seeds, **arguments):
+        return sweep([shop], SMALL, seeds=seeds, generations=3, **arguments).results
+
+    run([4], checkpoint=tmp_path / "run.npz")
+    seen = []
+    more = run([3, 4, 5], checkpoint=tmp_path / "run.npz", callback=seen.append)
+    assert {progress.run for progress in seen} == {0, 2}
+    assert [result.schedule for result in more] == [result.schedule for result in run([3, 4, 5])]
+    assert_refused(tmp_path / "run.npz", "holds 3 runs", shop, seed=4)
+
+
 def test_another_shop_or_setting_is_refused_by_name(shop, file):
     assert_refused(file, "another shop", jaxjsp.load("abz5"))
-    assert_refused(file, "mu = 3, not 4", shop, SMALL._with({"mu": 4}))
+    assert_refused(file, "mu = 3, not 4", shop, with_parameters(SMALL, {"mu": 4}))
     assert_refused(file, "seed = 0, not 1", shop, seed=1)
     assert_refused(file, "algorithm = 'DMSXF'", shop, Memetic())
     assert_refused(file, "other initial", shop, initial=solve(shop, time_limit=0).schedule)
@@ -88,8 +101,15 @@ def test_a_full_disk_keeps_the_previous_checkpoint_and_the_result(shop, file, mo
 @pytest.mark.parametrize(
     ("name", "algorithm"), [("dmsxf", SMALL), ("memetic", Memetic(population=4, iterations=30, k_max=4))]
 )
-def test_version_1_files_open(shop, tmp_path, name, algorithm):
-    file = shutil.copy(STORED / f"{name}-v1.npz", tmp_path)
+@pytest.mark.parametrize("version", [1, 2])
+def test_stored_files_open(shop, tmp_path, name, algorithm, version):
+    file = shutil.copy(STORED / f"{name}-v{version}.npz", tmp_path)
     kept = solve(shop, algorithm, generations=2, checkpoint=file)
     assert (kept.generations, kept.search_seconds) == (2, 0)
     assert solve(shop, algorithm, generations=3, checkpoint=file).makespan <= kept.makespan
+
+
+def test_a_run_from_version_1_goes_on_as_an_unbroken_one(shop, tmp_path):
+    resumed = solve(shop, SMALL, generations=9, checkpoint=shutil.copy(STORED / "dmsxf-v1.npz", tmp_path))
+    whole = solve(shop, SMALL, generations=9)
+    assert (resumed.schedule, resumed.evaluations) == (whole.schedule, whole.evaluations)

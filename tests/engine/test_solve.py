@@ -2,12 +2,13 @@ import os
 import signal
 
 import jax
+import numpy as np
 import pytest
+from oracles import odd_shop
 
 import jaxjsp
 from jaxjsp import DMSXF, InputError, Instance, Memetic, solve
 from jaxjsp.algorithms.base import Budget
-from jaxjsp.kernels import tabu
 
 SMALL = DMSXF(population=8, k_max=4, mu=3)
 
@@ -86,22 +87,42 @@ def test_a_run_that_cannot_fit_is_refused_with_the_size_that_would(shop):
     )
 
 
-def test_a_device_that_warp_cannot_use_falls_back_to_the_cpu(shop, monkeypatch):
-    monkeypatch.setattr(tabu, "runs_on", lambda device: False)
-    with pytest.warns(UserWarning, match="using the CPU"):
-        assert solve(shop, time_limit=0).device.startswith("cpu")
-
-
 def test_defaults_follow_the_device_only_under_a_time_limit(shop, monkeypatch):
     ordinary = solve(shop, target=10**6).algorithm
-    monkeypatch.setattr("jaxjsp.engine.devices.cores", lambda: 64)
+    monkeypatch.setattr("jaxjsp.runtime.devices.cores", lambda: 64)
     assert solve(shop, target=10**6).algorithm == ordinary
     assert solve(shop, target=10**6, time_limit=10).algorithm.population % 64 == 0
 
 
 def test_more_time_buys_more_search_per_generation(shop):
-    short, long = (Memetic()._complete(shop, Budget(seconds=seconds, workers=2)) for seconds in (2, 600))
+    short, long = (
+        Memetic()._plan(shop, Budget(seconds=seconds, workers=2)).algorithm for seconds in (2, 600)
+    )
     assert long.population > short.population and long.iterations > short.iterations
+
+
+def test_sizes_and_budgets_of_one_class_share_a_program(shop):
+    solve(shop, generations=0)
+    results = [solve(jaxjsp.load("la24"), evaluations=10**n, generations=1) for n in (3, 7)]
+    results += [
+        solve(odd_shop(1, 9, 5, 40), time_limit=0.05),
+        solve(jaxjsp.load("ft20"), time_limit=900, stall=1),
+    ]
+    assert len({result.algorithm.population for result in results}) > 2
+    assert not any(result.compile_seconds for result in results)
+
+
+def test_a_child_that_outlasts_the_time_limit_is_not_lost(shop):
+    endless = solve(shop, Memetic(population=2, iterations=10**9), time_limit=0.3)
+    assert (endless.stop_reason, endless.generations) == ("time_limit", 0)
+    assert endless.evaluations > 0 and endless.makespan < endless.history[0].makespan
+
+
+def test_numpy_and_jax_integers_are_whole_numbers(shop):
+    numbers = {"seed": jax.numpy.int32(1), "generations": np.array(2), "target": jax.numpy.array(900)}
+    algorithm = DMSXF(population=jax.numpy.array(8), k_max=np.int8(4), mu=np.uint64(3))
+    assert solve(shop, algorithm, **numbers).schedule == solve(shop, SMALL, seed=1, generations=2).schedule
+    assert len(jaxjsp.sweep(shop, seeds=jax.numpy.array(2), target=np.array(9999)).rows) == 2
 
 
 def test_the_users_jax_settings_are_left_alone(shop):

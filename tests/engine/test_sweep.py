@@ -5,7 +5,7 @@ import pytest
 
 import jaxjsp
 from jaxjsp import DMSXF, InputError, Instance, sweep
-from jaxjsp.engine import batch
+from jaxjsp.engine import batch, breeder
 
 SMALL = DMSXF(population=8, k_max=4, mu=3)
 
@@ -66,11 +66,32 @@ def test_runs_that_had_no_time_are_pointed_out(caplog):
 def test_traced_parameters_share_one_batch_and_stopped_runs_leave_it(monkeypatch):
     sizes, advance = [], batch.Batch.advance
     monkeypatch.setattr(
-        batch.Batch, "advance", lambda self, *a: (sizes.append(len(self.runs)), advance(self, *a))
+        batch.Batch, "advance", lambda self, *a: (sizes.append(len(self.live)), advance(self, *a))
     )
     grid = {"k_max": [2, 4], "l_max": [1, 4], "threshold": [0.1, 0.2], "selection": ["rank", "uniform"]}
-    sweep(jaxjsp.load("ft10"), SMALL, grid=grid, generations=3, callback=lambda p: p.run > p.generations + 3)
-    assert sizes == [16, 4, 4, 4]
+    shops = [jaxjsp.load("ft10"), jaxjsp.load("abz5")]
+    sweep(shops, SMALL, grid=grid, generations=3, callback=lambda p: p.run > p.generations + 3)
+    assert sizes == [32, 4, 4, 4]
+
+
+def test_tiles_shrink_once_stopped_runs_have_left_them_empty(monkeypatch):
+    rows, proceed = [], breeder.Breeder._proceed
+    monkeypatch.setattr(breeder, "_WASTE_IF_CACHED", 0)
+    monkeypatch.setattr(
+        breeder.Breeder,
+        "_proceed",
+        lambda self, tile, span: (rows.append(len(tile.matings.place)), proceed(self, tile, span))[1],
+    )
+    alone = jaxjsp.solve(jaxjsp.load("ft10"), SMALL, generations=4)
+    runs = sweep(jaxjsp.load("ft10"), SMALL, seeds=3, generations=4, callback=lambda p: p.run > 0)
+    assert max(rows) > rows[0] == rows[-1] and runs.results[0].schedule == alone.schedule
+
+
+def test_many_shapes_go_in_waves_that_share_the_time(monkeypatch):
+    monkeypatch.setattr("jaxjsp.engine.loop._WAVE", 1)
+    runs = sweep([jaxjsp.load("ft10"), jaxjsp.load("ft06")], SMALL, generations=3).results
+    assert runs[0].seconds <= runs[1].seconds - runs[1].search_seconds
+    assert [run.generations for run in runs] == [3, 3]
 
 
 @pytest.mark.parametrize(

@@ -55,7 +55,7 @@ def test_score_is_the_lr_method(seed):
 def test_times_at_the_edge_of_each_packing(total, short):
     shop = Instance.from_jobs([[(0, total - 7), (1, 1), (2, 1)], [(2, 1), (0, 1)], [(1, 2), (0, 1)]])
     packed = kernels.pack(shop)
-    assert bool(packed.room) == short
+    assert bool(packed.tag_bits) == short
     rows = shuffled(shop, 0, 4)
     assert_decodes(shop, "cpu", rows)
     feasible = kernels.decode(packed, rows)

@@ -14,13 +14,30 @@ from jaxjsp import kernels
 from jaxjsp.algorithms.rule import shipped_rule
 from jaxjsp.kernels import tabu
 from jaxjsp.kernels.dispatch import dispatch
+from jaxjsp.kernels.packed import pack_on_host, size_class
 
 
 @jax.jit
-def search(shop, rows, iterations, window=1000):
-    effort = tabu.Effort(iterations, tenure=3, window=window)
-    run = jax.vmap(tabu.tabu_search, (None, 0, 0, None))
-    return run(shop, rows, np.arange(len(rows), dtype=np.uint32) * 7919, effort)
+def search(shop, rows, iterations, window=1000, pauses=()):
+    def one(positions, seed):
+        work = tabu.start(shop, positions, seed, tabu.Effort(iterations, tenure=3, window=window), True)
+        for until in (*pauses, 10**9):
+            work = tabu.proceed(shop, work, until, True)
+        return work
+
+    return jax.vmap(one)(rows, np.arange(len(rows), dtype=np.uint32) * 7919)
+
+
+@pytest.mark.parametrize("window", [1000, 9])
+@given(seed=seeds)
+def test_neither_pauses_nor_padding_change_a_search(window, seed):
+    shop = odd_shop(seed, jobs=6, machines=4, operations=30)
+    rows = shuffled(shop, seed, 4)
+    whole = search(kernels.pack(shop), rows, 300, window)
+    padded = pack_on_host(shop, "cpu", size_class(shop)), np.pad(rows, [(0, 0), (0, 512 - 30)])
+    paused = search(*padded, 300, window, (0, seed % 40, 41, 300))
+    assert np.array_equal(paused.positions[:, :30], whole.positions) and not paused.positions[:, 30:].any()
+    assert np.array_equal(paused[1:3], whole[1:3])
 
 
 @pytest.mark.parametrize(("window", "unit"), [(1000, 1), (9, 1), (2, 1), (1000, 3_000_000)])
@@ -67,8 +84,8 @@ def test_the_dispatch_rule_builds_active_schedules(seed):
 
 
 def test_scratch_memory_is_linear_in_the_operations():
-    small, large = (tabu.scratch_size(odd_shop(0, n, 10, 10 * n)) for n in (100, 1000))
-    assert sum(large) <= 10 * sum(small)
+    small, large = (tabu.scratch_words(odd_shop(0, n, 10, 10 * n)) for n in (100, 1000))
+    assert large <= 10 * small
 
 
 def test_python_exits_while_a_search_is_pending():

@@ -115,7 +115,7 @@ def _pool() -> ThreadPoolExecutor:
 
 @cache
 def _finish_launches_at_exit() -> None:
-    """A launch that JAX has yet to run would hang Python's exit. By the time of `atexit` the pool is closed."""
+    """A launch that JAX has yet to run would hang Python's exit. At `atexit` the pool is already closed."""
 
     def finish() -> None:
         jax.block_until_ready([array for array in jax.live_arrays() if not array.is_deleted()])

@@ -7,7 +7,7 @@ Steps of length 0 are no nodes, so every operation here has a positive duration.
 
 import warp as wp
 
-from jaxjsp.kernels.tabu.runtime import Ints, at, store
+from jaxjsp.kernels.native import Ints, at, store
 
 FAR = 2**31 - 1
 
@@ -16,10 +16,11 @@ FAR = 2**31 - 1
 class Shop:
     none: int
     size: int  # operations that take time
+    jobs: int
+    machines: int
     operation: Ints  # by node: its place in a row of positions
     machine: Ints
     first: Ints  # by job
-    offset: Ints  # by machine: its first slot
 
 
 @wp.struct
@@ -60,7 +61,7 @@ def update_heads(g: Graph, start: int, stop: int) -> None:
 def rebuild(shop: Shop, g: Graph) -> None:
     """Machine links, places, heads and tails from the order alone."""
     last = g.spare
-    for m in range(shop.offset.shape[0]):
+    for m in range(shop.machines):
         store(last, m, shop.none)
     for i in range(shop.size):
         x = at(g.order, i)
@@ -77,24 +78,26 @@ def rebuild(shop: Shop, g: Graph) -> None:
 @wp.func
 def makespan(shop: Shop, g: Graph) -> int:
     longest = int(0)
-    for job in range(shop.first.shape[0]):
+    for job in range(shop.jobs):
         x = at(shop.first, job)
         longest = wp.max(longest, at(g.head, x - 1) + at(g.tail, x))
     return longest
 
 
 @wp.func
-def order_from(shop: Shop, g: Graph, positions: Ints, front: Ints, served: Ints) -> None:
+def order_from(shop: Shop, g: Graph, positions: Ints, offset: Ints, front: Ints, served: Ints) -> None:
     """A topological order that follows the machine orders in `positions` wherever they are feasible.
 
     When every job waits, there is a cycle: the operation with the fewest others ahead of it jumps the queue.
+    `offset` is each machine's first slot when all machine orders stand end to end.
     `front` gets each job's next operation, and `served` each machine's first position that is still open.
     """
     taken = g.spare  # by slot
-    for i in range(taken.shape[0]):
+    for i in range(shop.size + 1):
         store(taken, i, 0)
-        store(served, i, 0)
-    for job in range(shop.first.shape[0]):
+    for m in range(shop.machines):
+        store(served, m, 0)
+    for job in range(shop.jobs):
         store(front, job, at(shop.first, job))
     count = int(0)
     jumper = int(-1)
@@ -102,7 +105,7 @@ def order_from(shop: Shop, g: Graph, positions: Ints, front: Ints, served: Ints)
         before = count
         fewest = int(FAR)
         candidate = int(-1)
-        for job in range(shop.first.shape[0]):
+        for job in range(shop.jobs):
             x = at(front, job)
             while at(g.duration, x) > 0:
                 m = at(shop.machine, x)
@@ -115,8 +118,8 @@ def order_from(shop: Shop, g: Graph, positions: Ints, front: Ints, served: Ints)
                     break
                 store(g.order, count, x)
                 count += 1
-                store(taken, at(shop.offset, m) + position, 1)
-                while at(taken, at(shop.offset, m) + at(served, m)) == 1:
+                store(taken, at(offset, m) + position, 1)
+                while at(taken, at(offset, m) + at(served, m)) == 1:
                     store(served, m, at(served, m) + 1)
                 x += 1
             store(front, job, x)
@@ -125,14 +128,27 @@ def order_from(shop: Shop, g: Graph, positions: Ints, front: Ints, served: Ints)
 
 
 @wp.func
-def positions_from(shop: Shop, g: Graph, positions: Ints) -> None:
+def positions_from(shop: Shop, g: Graph, order: Ints, end: Ints, positions: Ints) -> int:
+    """Write the positions of any topological `order`, and give its makespan. The graph stays as it is."""
+    free = g.spare  # by machine, followed by the operations that each has served
+    for i in range(2 * shop.machines):
+        store(free, i, 0)
     for i in range(positions.shape[0]):
         store(positions, i, 0)
+    longest = int(0)
+    for job in range(shop.jobs):
+        before = at(shop.first, job) - 1
+        store(end, before, at(g.head, before))
+        longest = wp.max(longest, at(g.head, before))
     for i in range(shop.size):
-        x = at(g.order, i)
-        before = at(g.machine_prev, x)
-        if before != shop.none:
-            store(positions, at(shop.operation, x), at(positions, at(shop.operation, before)) + 1)
+        x = at(order, i)
+        m = at(shop.machine, x)
+        store(end, x, wp.max(at(end, x - 1), at(free, m)) + at(g.duration, x))
+        store(free, m, at(end, x))
+        longest = wp.max(longest, at(end, x))
+        store(positions, at(shop.operation, x), at(free, shop.machines + m))
+        store(free, shop.machines + m, at(free, shop.machines + m) + 1)
+    return longest
 
 
 @wp.func

@@ -6,19 +6,20 @@ Running maxima give each estimate in constant time, so a block costs its length 
 
 import warp as wp
 
+from jaxjsp.kernels.native import Ints, at, mix, store
 from jaxjsp.kernels.tabu.graph import FAR, Graph, mirror
-from jaxjsp.kernels.tabu.runtime import Ints, at, mix, store
 
 NO_MOVE = -1
 
 
 @wp.struct
-class Turn:
+class Iteration:
     """What one iteration knows."""
 
     path: Ints  # a critical path
     blocks: Ints  # the first and last index on it of each block of two or more operations
     tabu: Ints  # by hashed pair of operations: until when they may not change order again
+    tabu_mask: int
     now: int
     best: int  # a move rated below this is allowed even if tabu
     seed: int
@@ -41,38 +42,38 @@ class Move:
 
 
 @wp.func
-def _pair(turn: Turn, x: int, y: int) -> int:
-    return (wp.min(x, y) * 2731 + wp.max(x, y)) & (turn.tabu.shape[0] - 1)
+def _pair(it: Iteration, x: int, y: int) -> int:
+    return (wp.min(x, y) * 2731 + wp.max(x, y)) & it.tabu_mask
 
 
 @wp.func
-def forbid_undoing(turn: Turn, move: Move, until: int) -> None:
-    x = at(turn.path, move.source)
+def forbid_undoing(it: Iteration, move: Move, until: int) -> None:
+    x = at(it.path, move.source)
     i = move.target
     while i != move.source:
-        store(turn.tabu, _pair(turn, x, at(turn.path, i)), until)
+        store(it.tabu, _pair(it, x, at(it.path, i)), until)
         i += wp.where(move.target < move.source, 1, -1)
 
 
 @wp.func
-def _is_tabu(turn: Turn, source: int, target: int) -> bool:
-    x = at(turn.path, source)
+def _is_tabu(it: Iteration, source: int, target: int) -> bool:
+    x = at(it.path, source)
     until = int(0)
     i = target
     while i != source:
-        until = wp.max(until, at(turn.tabu, _pair(turn, x, at(turn.path, i))))
+        until = wp.max(until, at(it.tabu, _pair(it, x, at(it.path, i))))
         i += wp.where(target < source, 1, -1)
-    return until > turn.now
+    return until > it.now
 
 
 @wp.func
-def _better(turn: Turn, chosen: Move, estimate: int, source: int, target: int) -> Move:
+def _better(it: Iteration, chosen: Move, estimate: int, source: int, target: int) -> Move:
     """The better of two moves. Tabu ones rank last, in random order; only a would-be winner is looked up."""
     rank = wp.int64(estimate) << wp.int64(16)
     if rank < chosen.rank:
-        luck = wp.int64(mix(turn.seed + source * 1021 + target))
+        luck = wp.int64(mix(it.seed + source * 1021 + target))
         rank |= luck
-        if estimate >= turn.best and _is_tabu(turn, source, target):
+        if estimate >= it.best and _is_tabu(it, source, target):
             rank = wp.int64(FAR - 1) << wp.int64(16) | luck
         if rank < chosen.rank:
             return Move(rank, source, target)
@@ -80,13 +81,13 @@ def _better(turn: Turn, chosen: Move, estimate: int, source: int, target: int) -
 
 
 @wp.func
-def _scan_from_front(g: Graph, turn: Turn, front: int, stop: int, chosen: Move) -> Move:
+def _scan_from_front(g: Graph, it: Iteration, front: int, stop: int, chosen: Move) -> Move:
     """The block's first operation u moves past each later one v, and each v moves in front of u.
 
     A move is left out if it could close a cycle: if a path may lead from u's job successor to v, or from u
     to v's job predecessor. With positive durations, the tails and heads rule that out.
     """
-    u = at(turn.path, front)
+    u = at(it.path, front)
     free = at(g.head, at(g.machine_prev, u))
     u_ready = at(g.head, u - g.step)
     u_duration = at(g.duration, u)
@@ -105,7 +106,7 @@ def _scan_from_front(g: Graph, turn: Turn, front: int, stop: int, chosen: Move) 
     result = chosen
     i = front + g.step
     while i != stop:
-        v = at(turn.path, i)
+        v = at(it.path, i)
         ready = at(g.head, v - g.step)
         duration = at(g.duration, v)
         rest = at(g.tail, v + g.step)
@@ -117,12 +118,12 @@ def _scan_from_front(g: Graph, turn: Turn, front: int, stop: int, chosen: Move) 
         longest = wp.max(longest, end + rest)
         if other_job and (swap or at(g.tail, v) >= u_rest):
             u_end = wp.max(end, u_ready) + u_duration
-            result = _better(turn, result, wp.max(longest, u_end + wp.max(u_rest, behind)), front, i)
+            result = _better(it, result, wp.max(longest, u_end + wp.max(u_rest, behind)), front, i)
 
         if other_job and not swap and at(g.head, u) >= ready:
             v_end = wp.max(free, ready) + duration
             leaving = wp.max(v_end + wp.max(rest, reach), own_longest)
-            result = _better(turn, result, wp.max(leaving, wp.max(v_end + work, own_end) + behind), i, front)
+            result = _better(it, result, wp.max(leaving, wp.max(v_end + work, own_end) + behind), i, front)
 
         work += duration
         own_end = wp.max(own_end, ready) + duration
@@ -139,18 +140,18 @@ def _held_by_job(g: Graph, x: int) -> bool:
 
 
 @wp.func
-def choose_move(g: Graph, turn: Turn, path: Path) -> Move:
+def choose_move(g: Graph, it: Iteration, path: Path) -> Move:
     """The best move that is not tabu, else a random tabu one, else `NO_MOVE`."""
     chosen = Move(wp.int64(FAR) << wp.int64(16), NO_MOVE, NO_MOVE)
     i = int(0)
     while i < path.ends:
-        front = at(turn.blocks, i)
-        rear = at(turn.blocks, i + 1)
+        front = at(it.blocks, i)
+        rear = at(it.blocks, i + 1)
         i += 2
         stop = front - 1
-        if front > 0 or _held_by_job(g, at(turn.path, front)):
-            chosen = _scan_from_front(g, turn, front, rear + 1, chosen)
+        if front > 0 or _held_by_job(g, at(it.path, front)):
+            chosen = _scan_from_front(g, it, front, rear + 1, chosen)
             stop = front  # moves across the whole block have been rated
-        if rear + 1 < path.count or _held_by_job(mirror(g), at(turn.path, rear)):
-            chosen = _scan_from_front(mirror(g), turn, rear, stop, chosen)
+        if rear + 1 < path.count or _held_by_job(mirror(g), at(it.path, rear)):
+            chosen = _scan_from_front(mirror(g), it, rear, stop, chosen)
     return chosen

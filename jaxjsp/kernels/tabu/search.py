@@ -1,4 +1,4 @@
-"""The tabu search loop, and the kernel that runs one search per thread.
+"""The tabu search loop. It can pause after any iteration, and go on later as if it had not.
 
 An iteration costs as much as the operations whose times it updates. So on a large shop the search works on
 one window of the order at a time: heads before it and tails after it are fixed, and still exact.
@@ -8,64 +8,110 @@ Loops inside an iteration use `while`: Warp's `range` tests its step's sign in e
 
 import warp as wp
 
+from jaxjsp.kernels.native import Ints, at, mix, store
 from jaxjsp.kernels.tabu import graph
 from jaxjsp.kernels.tabu.graph import FAR, Graph, Shop, mirror, move_behind, update_heads
-from jaxjsp.kernels.tabu.moves import NO_MOVE, Path, Turn, choose_move, forbid_undoing
-from jaxjsp.kernels.tabu.runtime import Ints, Table, at, mix, store
+from jaxjsp.kernels.tabu.moves import NO_MOVE, Iteration, Path, choose_move, forbid_undoing
 
-wp.set_module_options({"enable_backward": False})
+SEED, ITERATIONS, TENURE, WINDOW, BOUND, SETTINGS = range(6)
+"""The first words of a search's record, which do not change."""
 
-ROWS = 11
-"""Scratch rows of one search, each as long as the nodes and machines together."""
-
-SEED, ITERATIONS, TENURE, WINDOW, BOUND = range(5)
-"""The columns of a search's settings."""
+TABU_MASK, NOW, LEFT, WIDENING, STARTED, STOP, BEST, LOW, HIGH, JOB_ENTRIES, ALL_ENTRIES = range(
+    SETTINGS, SETTINGS + 11
+)
+"""The rest of it: iterations made and left, and the open window with its iterations and best length."""
 
 _STAY = 4  # iterations in one window, per operation in it
+
+
+@wp.struct
+class Search:
+    """All that a search keeps besides its graph."""
+
+    record: Ints
+    path: Ints
+    best_order: Ints
+    entries: Ints  # the nodes through which a path can enter the window
+    tabu: Ints
 
 
 @wp.struct
 class Window:
     low: int
     high: int
-    doors: Ints  # the nodes through which a path can enter
-    job_doors: int  # first come operations inside whose job predecessor is not
-    all_doors: int  # then operations before the window whose machine successor is inside
+    entries: Ints
+    job_entries: int  # first come operations inside whose job predecessor is not
+    all_entries: int  # then operations before the window whose machine successor is inside
 
 
 @wp.func
-def _open_window(shop: Shop, g: Graph, low: int, high: int, doors: Ints) -> Window:
+def _open_window(shop: Shop, g: Graph, s: Search) -> None:
+    """Choose the next window at random, and note it in the record."""
+    now = at(s.record, NOW)
+    widening = at(s.record, WIDENING)
+    width = wp.min(widening * at(s.record, WINDOW), shop.size)
+    planned = (at(s.record, LEFT) + widening - 1) // widening
+    low = int(0)
+    graph.sort_by_time(shop, g, s.best_order)
+    _copy(0, shop.size, g.order, s.best_order)
+    if width < shop.size:
+        middle = int(wp.int64(mix(at(s.record, SEED) - now)) * wp.int64(shop.size) >> wp.int64(15))
+        low = wp.clamp(middle - width // 2, 0, shop.size - width)
+        planned = wp.min(planned, _STAY * at(s.record, WINDOW))
+    store(s.record, STARTED, now)
+    store(s.record, STOP, now + planned)
+    store(s.record, BEST, FAR)
+    store(s.record, LOW, low)
+    store(s.record, HIGH, low + width)
+
     count = int(0)
-    for i in range(low, high):
+    for i in range(low, low + width):
         if at(g.place, at(g.order, i) - 1) < low:
-            store(doors, count, at(g.order, i))
+            store(s.entries, count, at(g.order, i))
             count += 1
-    job_doors = count
-    for i in range(low, high):
+    store(s.record, JOB_ENTRIES, count)
+    for i in range(low, low + width):
         before = at(g.machine_prev, at(g.order, i))
         if at(g.place, before) < low:
-            store(doors, count, before)
+            store(s.entries, count, before)
             count += 1
-    return Window(low, high, doors, job_doors, count)
+    store(s.record, ALL_ENTRIES, count)
 
 
 @wp.func
-def _entry(g: Graph, turn: Turn, before: int, x: int) -> wp.int64:
+def _close_window(shop: Shop, g: Graph, s: Search) -> None:
+    """Go back to the best order that the window gave, and charge its iterations to the budget.
+
+    A window that runs out of moves lies inside one long block, so the next ones are twice as wide. Their
+    iterations count twice against the budget, which keeps a search's time the same.
+    """
+    _copy(at(s.record, LOW), at(s.record, HIGH), s.best_order, g.order)
+    graph.rebuild(shop, g)
+    widening = at(s.record, WIDENING)
+    left = at(s.record, LEFT) - (at(s.record, NOW) - at(s.record, STARTED)) * widening
+    was_whole = at(s.record, HIGH) - at(s.record, LOW) == shop.size
+    store(s.record, LEFT, wp.where(was_whole, 0, left))
+    store(s.record, WIDENING, wp.where(at(s.record, NOW) < at(s.record, STOP), 2 * widening, widening))
+    store(s.record, HIGH, 0)
+
+
+@wp.func
+def _entry(g: Graph, it: Iteration, before: int, x: int) -> wp.int64:
     """The longest path along an arc: its length, random bits to break ties, and the arc's end."""
     length = wp.int64(at(g.head, before) + at(g.tail, x))
-    return length << wp.int64(32) | wp.int64((turn.seed * (2 * x + 1) & 0x7F00) << 16 | x)
+    return length << wp.int64(32) | wp.int64((it.seed * (2 * x + 1) & 0x7F00) << 16 | x)
 
 
 @wp.func
-def _critical_path(g: Graph, window: Window, turn: Turn) -> Path:
+def _critical_path(g: Graph, window: Window, it: Iteration) -> Path:
     """Trace a longest path through the window, ties broken at random, and list its blocks."""
     top = wp.int64(-1)
     i = int(0)
-    while i < window.job_doors:
-        top = wp.max(top, _entry(g, turn, at(window.doors, i) - 1, at(window.doors, i)))
+    while i < window.job_entries:
+        top = wp.max(top, _entry(g, it, at(window.entries, i) - 1, at(window.entries, i)))
         i += 1
-    while i < window.all_doors:
-        top = wp.max(top, _entry(g, turn, at(window.doors, i), at(g.machine_next, at(window.doors, i))))
+    while i < window.all_entries:
+        top = wp.max(top, _entry(g, it, at(window.entries, i), at(g.machine_next, at(window.entries, i))))
         i += 1
     x = int(top & wp.int64(0xFFFFFF))
     count = int(0)
@@ -74,11 +120,11 @@ def _critical_path(g: Graph, window: Window, turn: Turn) -> Path:
     while at(g.place, x) < window.high:  # masks stand in for branches, which could not be predicted here
         on_job = x + 1
         on_machine = at(g.machine_next, x)
-        coin = turn.seed >> (count & 7) & 1
+        coin = it.seed >> (count & 7) & 1
         leaves = (at(g.tail, on_machine) - at(g.tail, on_job) - coin) >> 31  # -1 if the block ends here
-        store(turn.path, count, x)
-        store(turn.blocks, ends, front)
-        store(turn.blocks, ends + 1, count)
+        store(it.path, count, x)
+        store(it.blocks, ends, front)
+        store(it.blocks, ends + 1, count)
         ends += leaves & (front - count) >> 31 & 2
         count += 1
         front = wp.max(front, count & leaves)
@@ -87,38 +133,48 @@ def _critical_path(g: Graph, window: Window, turn: Turn) -> Path:
 
 
 @wp.func
-def _copy(window: Window, source: Ints, copy: Ints) -> None:
-    i = window.low
-    while i < window.high:
+def _copy(low: int, high: int, source: Ints, copy: Ints) -> None:
+    i = low
+    while i < high:
         store(copy, i, at(source, i))
         i += 1
 
 
 @wp.func
-def _search_window(
-    g: Graph, window: Window, path: Ints, tabu: Ints, best_order: Ints, settings: Ints, start: int, stop: int
-) -> int:
-    """Run iterations `start` to `stop`, and leave the best order found. Gives the next iteration's number."""
-    best = int(FAR)
-    now = start
-    tenure = at(settings, TENURE)
+def _search_window(g: Graph, s: Search, pause: int) -> bool:
+    """Iterate in the open window. True if it is done, and false if iteration `pause` came first."""
+    record = s.record
+    window = Window(
+        at(record, LOW), at(record, HIGH), s.entries, at(record, JOB_ENTRIES), at(record, ALL_ENTRIES)
+    )
+    seed = at(record, SEED)
+    tenure = at(record, TENURE)
+    tabu_mask = at(record, TABU_MASK)
+    bound = at(record, BOUND)
+    stop = at(record, STOP)
+    best = at(record, BEST)
+    now = at(record, NOW)
+    done = bool(True)
     while True:
-        turn = Turn(path, g.spare, tabu, now, best, mix(at(settings, SEED) + now))
-        found = _critical_path(g, window, turn)
+        it = Iteration(s.path, g.spare, s.tabu, tabu_mask, now, best, mix(seed + now))
+        found = _critical_path(g, window, it)
         if found.length <= best:  # a tie moves on, so that the next search starts from new ground
             best = found.length
-            turn.best = best
-            _copy(window, g.order, best_order)
-        if now >= stop or best <= at(settings, BOUND):
+            it.best = best
+            _copy(window.low, window.high, g.order, s.best_order)
+        if now >= stop or best <= bound:
             break
-        move = choose_move(g, turn, found)
+        if now >= pause:
+            done = False
+            break
+        move = choose_move(g, it, found)
         if move.source == NO_MOVE:
             break
         now += 1
-        forbid_undoing(turn, move, now + tenure + (mix(turn.seed) * tenure >> 14))
+        forbid_undoing(it, move, now + tenure + (mix(it.seed) * tenure >> 14))
 
-        x = at(path, move.source)
-        target = at(path, move.target)
+        x = at(s.path, move.source)
+        target = at(s.path, move.target)
         low = wp.min(at(g.place, x), at(g.place, target))
         high = wp.max(at(g.place, x), at(g.place, target))
         if move.source < move.target:
@@ -128,85 +184,36 @@ def _search_window(
         # Only order[low..high] has changed: heads before it and tails after it still hold.
         update_heads(g, low, window.high)
         update_heads(mirror(g), high, window.low - 1)
-    _copy(window, best_order, g.order)
-    return now
+    store(record, NOW, now)
+    store(record, BEST, best)
+    return done
 
 
 @wp.func
-def _search(
-    shop: Shop, g: Graph, path: Ints, tabu: Ints, best_order: Ints, doors: Ints, settings: Ints
-) -> int:
-    """Search random windows until the budget is spent, and give the iterations made.
-
-    A window that runs out of moves lies inside one long block, so the next ones are twice as wide. Their
-    iterations count twice against the budget, which keeps a search's time the same.
-    """
-    now = int(0)
-    price = int(1)
-    left = at(settings, ITERATIONS)
-    while left > 0 and graph.makespan(shop, g) > at(settings, BOUND):
-        width = wp.min(price * at(settings, WINDOW), shop.size)
-        low = int(0)
-        planned = (left + price - 1) // price
-        graph.sort_by_time(shop, g, best_order)
-        if width < shop.size:
-            middle = int(wp.int64(mix(at(settings, SEED) - now)) * wp.int64(shop.size) >> wp.int64(15))
-            low = wp.clamp(middle - width // 2, 0, shop.size - width)
-            planned = wp.min(planned, _STAY * at(settings, WINDOW))
-        window = _open_window(shop, g, low, low + width, doors)
-        made = _search_window(g, window, path, tabu, best_order, settings, now, now + planned) - now
-        graph.rebuild(shop, g)
-        now += made
-        left -= made * price
-        if width == shop.size:
-            break
-        if made < planned:
-            price *= 2
-    return now
-
-
-@wp.kernel
-def search_kernel(
-    duration: Ints,
-    machine: Ints,
-    operation: Ints,
-    first: Ints,
-    release: Ints,
-    offset: Ints,
-    positions: Table,
-    all_settings: Table,
-    improved: Table,
-    outcome: Table,  # makespan and iterations
-    scratch: Table,
-    tabu_tables: Table,
-    base: int,
-) -> None:
-    row = base + wp.tid()
-    settings = all_settings[row]
-    tabu = tabu_tables[row]
-    r = ROWS * row
-    shop = Shop(duration.shape[0] - 1, at(offset, offset.shape[0] - 1), operation, machine, first, offset)
-    g = Graph(
-        1, duration, scratch[r], scratch[r + 1], scratch[r + 2], scratch[r + 3],
-        scratch[r + 4], scratch[r + 5], scratch[r + 6], scratch[r + 7],
-    )  # fmt: skip
-    path = scratch[r + 8]
-    best_order = scratch[r + 9]
-    doors = scratch[r + 10]
-
-    for i in range(tabu.shape[0]):
-        store(tabu, i, 0)
-    for x in range(g.head.shape[0]):
-        store(g.head, x, 0)
-        store(g.tail, x, 0)
-        store(g.mark, x, 0)
-        store(g.place, x, FAR)
-    for job in range(release.shape[0]):
-        store(g.head, at(first, job) - 1, at(release, job))
-        store(g.place, at(first, job) - 1, -1)
-    graph.order_from(shop, g, positions[row], path, doors)
+def start(shop: Shop, g: Graph, s: Search) -> None:
+    """Set up a search from the graph's order. The record already holds the settings."""
+    table = int(1)
+    while table <= 8 * (shop.none + 1) and table < s.tabu.shape[0]:  # by the shop's size without padding
+        table *= 2
+    for i in range(table):
+        store(s.tabu, i, 0)
+    store(s.record, TABU_MASK, table - 1)
+    store(s.record, NOW, 0)
+    store(s.record, LEFT, at(s.record, ITERATIONS))
+    store(s.record, WIDENING, 1)
+    store(s.record, HIGH, 0)
     graph.rebuild(shop, g)
-    iterations = _search(shop, g, path, tabu, best_order, doors, settings)
-    graph.positions_from(shop, g, improved[row])
-    store(outcome[row], 0, graph.makespan(shop, g))
-    store(outcome[row], 1, iterations)
+    _copy(0, shop.size, g.order, s.best_order)
+
+
+@wp.func
+def run(shop: Shop, g: Graph, s: Search, pause: int) -> None:
+    """Search one window after another, until the budget is spent or iteration `pause` is reached."""
+    while at(s.record, LEFT) > 0:
+        if at(s.record, HIGH) == 0:
+            if graph.makespan(shop, g) <= at(s.record, BOUND):
+                break
+            _open_window(shop, g, s)
+        if not _search_window(g, s, pause):
+            break
+        _close_window(shop, g, s)
