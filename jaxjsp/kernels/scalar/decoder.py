@@ -106,8 +106,8 @@ def _time(b: Builder, first: Ints, release: Ints, positions: Ints) -> int:
     makespan = int(0)
     moved = bool(True)
     while moved:
-        moved = False
-        makespan = 0
+        moved = bool(False)
+        makespan = int(0)
         for job in range(b.jobs):
             operation = of_job(b, OPERATION, job)
             ready = of_job(b, READY, job)
