@@ -6,6 +6,7 @@ A rule of a job or a machine may stand in its own object, or at the top in a map
 import datetime as dt
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -272,9 +273,9 @@ def _number(value: Any) -> Any:
 
 
 def _instant(value: Any) -> Any:
-    if not isinstance(value, str) or not _DATE.match(value):
+    if not isinstance(value, str) or _FRACTION.fullmatch(value):
         return _number(value)
-    try:
-        return (dt.date if _DATE.fullmatch(value) else dt.datetime).fromisoformat(value)
-    except ValueError:
-        raise InputError(f"{brief(value)} is not a date") from None
+    with suppress(ValueError):
+        if _DATE.match(value):
+            return (dt.date if _DATE.fullmatch(value) else dt.datetime).fromisoformat(value)
+    raise InputError(f"{brief(value)} is not a date such as 2027-03-05 or 2027-03-05T08:00, nor a number")

@@ -1,7 +1,8 @@
 """The arguments of `Instance.from_jobs`, checked, with indices for names and exact numbers for times."""
 
 import math
-from collections.abc import Iterator, Mapping
+import unicodedata
+from collections.abc import Iterator, Mapping, Set
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -12,7 +13,7 @@ from jaxjsp.shop.clock import Clock, is_date
 from jaxjsp.shop.names import NONE, Name, checked_name, is_list, refuse_lookalikes, storable, unpacked
 from jaxjsp.shop.step import Step
 from jaxjsp.shop.times import Exact, not_negative, scalar
-from jaxjsp.support.errors import InputError, located
+from jaxjsp.support.errors import InputError, listing, located, log
 
 Detail = str | int | float | None
 Details = dict[str, tuple[Detail, ...]]
@@ -175,6 +176,7 @@ class Description:
     def _setups(self) -> Iterator[tuple[tuple[int, int, int], Exact]]:
         """Setups by machine and pair of families. Those that no plan could need are left out."""
         index = {str(name): i for i, name in enumerate(self.family_names)}
+        named: set[str] = set()
         for machine, place, table in self._per_machine("setups"):
             with located(place):
                 for pair, value in checked_mapping(table, "the setups", "(from, to) pairs to times").items():
@@ -184,6 +186,8 @@ class Description:
                     second = index.get(str(checked_name(after, "a family")))
                     if time and first is not None and second is not None:
                         yield (machine, first, second), time
+                    named.update(str(family) for family in (before, after) if family is not None)
+        _warn_of_misspelt_families(named, index.keys())
 
     def _closed_times(self) -> Iterator[tuple[int, list[tuple[Exact, Exact]]]]:
         for machine, place, intervals in self._per_machine("closed"):
@@ -207,6 +211,23 @@ class Description:
                     yield machine, shifts
                 elif self.machine_names[machine] in self.routes.option_machine:
                     raise InputError("the machine has no shift, so it never opens")
+
+
+def _warn_of_misspelt_families(in_setups: Set[str], in_steps: Set[str]) -> None:
+    """Setups of families that no step has are dropped, which must not hide a slip in a name."""
+
+    def letters(name: str) -> str:
+        return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name).casefold()))
+
+    if not (unknown := sorted(in_setups - in_steps)):
+        return
+    by_letters = {letters(name): name for name in in_steps}
+    if pairs := [
+        f"{name!r} and {by_letters[letters(name)]!r}" for name in unknown if letters(name) in by_letters
+    ]:
+        log.warning("setups and steps spell families differently, so they do not match: %s", listing(pairs))
+    elif len(unknown) == len(in_setups):
+        log.warning("no step has any family that the setups name: %s", listing([*map(repr, unknown)]))
 
 
 def _is_series_by_name(values: Any, jobs: Mapping[Name, int]) -> bool:

@@ -100,6 +100,15 @@ def test_numbers_of_numpy_and_jax_are_numbers():
     assert shop == Instance.from_jobs([[(1, 3), (0, 0.5)]], due=[4])
 
 
+def test_a_slip_in_a_family_gets_a_warning(caplog):
+    jobs = {"A": [Step({"saw": 1}, family="steel")]}
+    Instance.from_jobs(jobs, setups={"saw": {("brass", "steel"): 1}})
+    assert not caplog.text
+    Instance.from_jobs(jobs, setups={"saw": {(None, "Steel "): 1}})
+    Instance.from_jobs(jobs, setups={"saw": {(None, "A"): 1}})
+    assert "'Steel ' and 'steel'" in caplog.text and "any family that the setups name: 'A'" in caplog.text
+
+
 def test_padding_is_no_step():
     shop = Instance.from_matrices(machines=np.array([[0, 1], [1, -1]]), durations=np.array([[3, 2], [4, -1]]))
     assert shop.routes == {0: [(0, 3), (1, 2)], 1: [(1, 4)]}
