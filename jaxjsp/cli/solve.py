@@ -1,95 +1,109 @@
-"""`jaxjsp solve`: search for a short schedule."""
+"""`jaxjsp solve`: search for a good schedule."""
 
 import argparse
 import json
+import math
 import sys
 
 import jaxjsp
-from jaxjsp import formats, plot
-from jaxjsp.cli.gantt import add_gantt_options, gantt_output
-from jaxjsp.cli.inputs import SHOP_HELP, add_shop_options, read_shop
+from jaxjsp import plot
+from jaxjsp.cli import summary
+from jaxjsp.cli.inputs import SHOP_HELP, add_shop_options, input_files, print_notes
+from jaxjsp.cli.outputs import add_output_options, output_paths, write_outputs
+from jaxjsp.cli.plans import Task, add_replanning_options, read_task
 from jaxjsp.cli.search import (
     add_search_options,
     algorithm_of,
     number,
     progress_bar,
     search_arguments,
+    time_facts,
+    time_line,
 )
 from jaxjsp.engine.result import Result
+from jaxjsp.formats.schedules import columns
+from jaxjsp.formats.schedules.writer import json_operations
 from jaxjsp.runtime.signals import stop_request
-from jaxjsp.shop.instance import printable
+from jaxjsp.shop.report.changes import Changes
+from jaxjsp.shop.report.figures import Report
 from jaxjsp.support.atomic import check_outputs
 from jaxjsp.support.errors import log
 
 
 def add_parser(subparsers: argparse._SubParsersAction) -> None:
-    summary = "search for the shortest schedule"
-    parser = subparsers.add_parser("solve", help=summary, description=summary)
+    purpose = "search for the best schedule"
+    parser = subparsers.add_parser("solve", help=purpose, description=purpose)
     parser.add_argument("shop", metavar="FILE|NAME", help=SHOP_HELP)
     parser.add_argument("--seed", type=number, default=0, metavar="N")
-    parser.add_argument("--output", metavar="FILE", help="write the schedule as .csv, .json or .xlsx")
-    add_gantt_options(parser)
-    parser.add_argument("--convergence", metavar="FILE", help="plot the makespan over the search")
+    add_output_options(parser)
+    parser.add_argument("--convergence", metavar="FILE", help="plot the cost over the search")
     add_search_options(parser)
+    add_replanning_options(parser)
     add_shop_options(parser)
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
     with stop_request():
-        shop = read_shop(args.shop, args)
-        initial = [formats.read_schedule(path, shop) for path in args.initial]
+        task = read_task(args)
+        if args.json or not sys.stdout.isatty():  # on a terminal, the summary says the same
+            print_notes(task.reading)
         check_outputs(
-            [args.shop, args.rule, *args.initial],
+            [args.shop, *input_files(args), args.rule, args.keep, *args.initial],
             (args.checkpoint, ()),
-            (args.output, formats.SCHEDULE_SUFFIXES),
-            gantt_output(args),
+            *output_paths(args),
             (args.convergence, plot.PICTURE_SUFFIXES),
         )
-        algorithm, solve = algorithm_of(args), jaxjsp.solve
-        with progress_bar() as show:
-            result = solve(
-                shop, algorithm, seed=args.seed, initial=initial, callback=show, **search_arguments(args)
-            )
+        args.stopwatch.lap("reading")
+        result = _search(task, args)
+        changes = Changes(task.problem, result.schedule, task.old_due) if task.keep else None
+        report = Report(result.schedule, summary.how_read(task.reading), changes)
         try:
-            if args.output:
-                result.schedule.write(args.output)
-        finally:  # a full disk must not lose the result, nor a closed pipe the file
-            print(json.dumps(_facts(result)) if args.json else _in_words(result), flush=True)
-        if args.gantt:
-            plot.write_gantt(result.schedule, args.gantt, args.critical_path)
-        if args.convergence:
-            result.plot_convergence(args.convergence)
+            write_outputs(report, args)
+            if args.convergence:
+                result.plot_convergence(args.convergence)
+        finally:  # a full disk must not lose the result, nor a closed pipe the files
+            if args.json:
+                print(json.dumps(_facts(result, task, report) | time_facts(args, result)), flush=True)
+            else:
+                lines = summary.of_search(result, task.problem, task.reading, report)
+                print(summary.as_text([*lines, ("time", time_line(args, result))]), flush=True)
     if not (args.output or args.gantt or args.json) and sys.stderr.isatty():
         log.info("--output FILE saves the schedule, and --gantt FILE draws it")
     return 0
 
 
-def _facts(result: Result) -> dict[str, object]:
+def _search(task: Task, args: argparse.Namespace) -> Result:
+    algorithm, solve = algorithm_of(args), jaxjsp.solve
+    with progress_bar() as show:
+        return solve(
+            task.reading.instance,
+            algorithm,
+            seed=args.seed,
+            initial=task.initial,
+            keep=task.keep,  # type: ignore[arg-type]
+            now=task.now,
+            callback=show,
+            **search_arguments(args),
+        )
+
+
+def _facts(result: Result, task: Task, report: Report) -> dict[str, object]:
+    shop = report.shop
     names = (
         "makespan lower_bound gap stop_reason generations evaluations "
-        "seconds compile_seconds search_seconds device seed"
+        "seconds compile_seconds search_seconds device seed objective cost"
     )
-    return {name: getattr(result, name) for name in names.split()} | {
-        "best_known": result.schedule.instance.best_known,
-        "operations": [operation._asdict() for operation in result.schedule.operations],
+    facts = {name: getattr(result, name) for name in names.split()}
+    if report.changes:
+        facts |= {
+            "moved": result.moved,
+            "became_late": [shop.job_names[j] for j in report.changes.became_late],
+        }
+    return facts | {
+        "gap": result.gap if math.isfinite(result.gap) else None,
+        "best_known": shop.best_known,
+        **columns.time_base(shop),
+        **{name: getattr(task.reading, name) for name in ("notes", "left_out", "not_modelled")},
+        "operations": json_operations(report, {"label": columns.labels(shop)}),
     }
-
-
-def _in_words(result: Result) -> str:
-    shop = result.schedule.instance
-    counts = f"{shop.num_jobs} jobs, {shop.num_machines} machines, {shop.num_operations} operations"
-    lines = {
-        "shop": f"{shop.name}: {counts}",
-        "makespan": f"{result.makespan} ({'proved optimal, ' * (result.stop_reason == 'optimal')}checked)",
-        "lower bound": f"{result.lower_bound} (gap {result.gap:.2%})",
-        "best known": shop.best_known
-        and f"{shop.best_known} (gap {result.makespan / shop.best_known - 1:.2%})",
-        "stop reason": result.stop_reason,
-        "search": f"{type(result.algorithm).__name__}, seed {result.seed}: "
-        f"{result.generations:,} generations, {result.evaluations:,} evaluations",
-        "device": result.device,
-        "time": f"{result.seconds:.1f} s, of which compile {result.compile_seconds:.1f} s "
-        f"and search {result.search_seconds:.1f} s",
-    }
-    return "\n".join(f"{label:<13}{printable(value)}" for label, value in lines.items() if value)

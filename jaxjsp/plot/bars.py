@@ -56,7 +56,7 @@ class Bars(NamedTuple):
         )
 
     def where(self, chosen: NDArray[np.bool_]) -> Self:
-        return self._make(column[chosen] for column in self)
+        return type(self)(*(column[chosen] for column in self))  # type: ignore[arg-type]
 
 
 def extent(schedule: Schedule) -> tuple[float, float]:

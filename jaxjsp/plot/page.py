@@ -107,7 +107,7 @@ def _listing(report: Report, table: tables.Listing) -> str:
             return f'<span class="late">{wording.span(report.shop, float(value))}</span>'
         return wording.as_text(value) if isinstance(value, date | float | None) else _text(value)
 
-    jobs = table.jobs or [None] * len(table.rows)
+    jobs: Sequence[int | None] = table.jobs or [None] * len(table.rows)
     rows = [_row([*map(cell, row)], job) for row, job in zip(table.rows, jobs, strict=True)]
     return _table(table.titles, rows) if rows else ""
 

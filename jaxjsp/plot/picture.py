@@ -27,6 +27,7 @@ _MOST_IN_LEGEND = 120
 _MOST_LABELS = 2500
 _LETTER = 0.62 / 72  # the width of a letter, in inches per point of font size
 _SMALLEST_FONT = 5.5
+_LABEL: Any = {"ha": "center", "va": "center", "color": INK, "clip_on": True, "in_layout": False}
 _A4 = (11.69, 8.27)
 _ROWS_ON_A_PAGE, _BARS_IN_A_ROW, _MOST_PAGES = 20, 22, 100
 
@@ -75,8 +76,8 @@ class Chart:
 
     def draw_on(self, axes: Axes) -> None:
         """The whole plan on a caller's axes."""
-        inches = axes.bbox.size / axes.figure.dpi
-        self._draw(axes, range(len(self._machines)), self._whole(), (inches[0], inches[1]))
+        inches = axes.bbox.width / axes.figure.dpi, axes.bbox.height / axes.figure.dpi
+        self._draw(axes, range(len(self._machines)), self._whole(), inches)
 
     def pages(self) -> Iterator[Figure]:
         """The figure, if it is readable on one sheet of paper. Otherwise an overview and then its parts."""
@@ -167,9 +168,8 @@ class Chart:
             is_level = min(len(level[0]), 4) >= min(len(upright[0]), 4)
             text, size = level if is_level else upright
             if text:
-                style = {"ha": "center", "va": "center", "color": INK, "clip_on": True, "in_layout": False}
                 rotation = 0 if is_level else 90
-                axes.text(middle[bar], bars.row[bar], literal(text), rotation=rotation, size=size, **style)
+                axes.text(middle[bar], bars.row[bar], literal(text), rotation=rotation, size=size, **_LABEL)
 
 
 def _longest_open_part(start: float, end: float, closed: np.ndarray) -> tuple[float, float]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from jaxjsp.plot.figures import literal, new_figure, save_figure
-from jaxjsp.plot.history import Improvement, Run
+from jaxjsp.plot.history import Improvement, Run, cost_name
 from jaxjsp.support.atomic import PathLike
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ _DASHES = ("-", "--", ":", "-.")  # each serves ten colours
 
 
 def convergence(panels: Mapping[str, Mapping[str, Sequence[Run]]], path: PathLike | None) -> "Figure":
-    """Each setting's mean best makespan. It starts once all of its runs have had their first generation."""
+    """Each setting's mean best cost. It starts once all of its runs have had their first generation."""
     figure, all_axes = _panels(list(panels))
     for axes, settings in zip(all_axes, panels.values(), strict=True):
         for i, (label, runs) in enumerate(settings.items()):
@@ -33,7 +33,7 @@ def convergence(panels: Mapping[str, Mapping[str, Sequence[Run]]], path: PathLik
                 markevery=[-1],
                 label=literal(label),
             )
-        axes.set(xscale="log", xlabel="Evaluations", ylabel="Mean best makespan")
+        axes.set(xscale="log", xlabel="Evaluations", ylabel=f"Mean best {cost_name(runs[0])}")
         axes.grid(color="0.9")
     if any(next(iter(panels.values()))):
         _add_legend(figure, all_axes[0])
@@ -41,16 +41,17 @@ def convergence(panels: Mapping[str, Mapping[str, Sequence[Run]]], path: PathLik
 
 
 def heatmap(rows: Sequence[Mapping[str, Any]], x: str, y: str, path: PathLike | None) -> "Figure":
-    """The mean makespan for each pair of values, over seeds and any other swept parameters."""
+    """The mean cost for each pair of values, over seeds and any other swept parameters."""
     shops, xs, ys = (list(dict.fromkeys(row[name] for row in rows)) for name in ("instance", x, y))
     cells: dict[tuple[Any, ...], list[float]] = {}
     for row in rows:
-        cells.setdefault((row["instance"], row[x], row[y]), []).append(row["makespan"])
+        cells.setdefault((row["instance"], row[x], row[y]), []).append(row["cost"])
+    objectives = {row["instance"]: row["objective"].replace("_", " ") for row in rows}
     figure, all_axes = _panels(shops)
     for axes, shop in zip(all_axes, shops, strict=True):
         means = np.array([[np.mean(cells.get((shop, a, b), np.nan)) for a in xs] for b in ys])
         image = axes.imshow(means, cmap="viridis", origin="lower", aspect="auto")
-        figure.colorbar(image, label="Mean makespan (lower is better)")
+        figure.colorbar(image, label=f"Mean {objectives[shop]} (lower is better)")
         for (row_index, column), mean in np.ndenumerate(means):
             colour = "black" if np.array(image.norm(mean)) > 0.6 else "white"
             axes.text(column, row_index, f"{mean:.5g}", ha="center", va="center", color=colour, fontsize=8)
@@ -72,7 +73,7 @@ def _add_legend(figure: "Figure", axes: "Axes") -> None:
 
 def _best_at(history: Sequence[Improvement], counts: np.ndarray) -> np.ndarray:
     reached = np.searchsorted([record.evaluations for record in history], counts, side="right") - 1
-    return np.array([record.makespan for record in history])[reached]
+    return np.array([record.cost for record in history])[reached]
 
 
 def _panels(titles: list[str]) -> tuple["Figure", list["Axes"]]:

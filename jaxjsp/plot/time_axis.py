@@ -48,7 +48,7 @@ class TimeAxis:
     def windows(self, count: int) -> list[tuple[float, float]]:
         """The plan in about `count` equally wide parts. Those of a dated plan hold whole days if they can."""
         left, right = self.x(extent(self._schedule))
-        edges = self.undrawn(np.linspace(*self.drawn([left, right]), count + 1))
+        edges = self.undrawn(np.linspace(self.drawn(left), self.drawn(right), count + 1))
         if self._dated and right - left >= count:
             edges[1:-1] = np.clip(edges[1:-1].round(), left, right)
         edges = np.unique(edges)

@@ -65,8 +65,11 @@ def where_it_belongs(instance: Instance, operation: int) -> str:
 
 
 def moment(instance: Instance, ticks: int | np.integer) -> str:
-    """A time in the user's words: a date if the shop has dates."""
-    time = from_ticks(ticks, instance.ticks_per_unit)
+    return time_in_words(instance, from_ticks(ticks, instance.ticks_per_unit))
+
+
+def time_in_words(instance: Instance, time: float) -> str:
+    """A time as the user would give it: a date if the shop has dates."""
     with suppress(InputError):
         return str(instance.date_of(time)).removesuffix(":00")
     return str(time)

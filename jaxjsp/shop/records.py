@@ -12,7 +12,7 @@ from jaxjsp.shop.instance import Instance
 from jaxjsp.shop.names import NONE, Name, printable
 from jaxjsp.shop.schedule import Schedule
 from jaxjsp.shop.times import MAX_SCHEDULE_TICKS, MAX_TICKS, TOO_FINE, as_ticks, from_ticks
-from jaxjsp.support.errors import InputError, InvalidSchedule
+from jaxjsp.support.errors import InputError, InvalidSchedule, listing
 
 
 class Record(NamedTuple):
@@ -25,9 +25,10 @@ class Record(NamedTuple):
     end: int | float | None
     label: str | None = None
 
-    def __str__(self) -> str:
+    def in_words(self, shop: Instance) -> str:
         machine = "" if self.machine is None else f" on machine {self.machine!r}"
-        times = f"from {self.start}" if self.end is None else f"{self.start} to {self.end}"
+        start = checker.time_in_words(shop, self.start)
+        times = f"from {start}" if self.end is None else f"{start} to {checker.time_in_words(shop, self.end)}"
         step = self.step if self.label is None else printable(self.label)
         return f"job {self.job!r} step {step}{machine} ({times})"
 
@@ -63,14 +64,18 @@ def _match(instance: Instance, records: Sequence[Record]) -> tuple[dict[int, Rec
     placed: dict[int, Record] = {}
     violations = []
     for record in records:
-        if record.job not in routes:
-            violations.append(f"{record} belongs to a job that the shop does not have")
-        elif not 0 <= record.step < len(route := routes[record.job]):
-            violations.append(f"{record} is not in the job's route, whose steps are 0 to {len(route) - 1}")
+        if (route := routes.get(record.job)) is None:
+            fault = "belongs to a job that the shop does not have"
+        elif not 0 <= record.step < len(route):
+            labels = listing([printable(instance.label_of(one)) for one in route])
+            steps = f"0 to {len(route) - 1}" if record.label is None else labels
+            fault = f"is not in the job's route, whose steps are {steps}"
         elif route[record.step] in placed:
-            violations.append(f"{record} repeats {placed[route[record.step]]}")
+            fault = f"repeats {placed[route[record.step]].in_words(instance)}"
         else:
             placed[route[record.step]] = record
+            continue
+        violations.append(f"{record.in_words(instance)} {fault}")
     return placed, violations
 
 
@@ -85,10 +90,9 @@ def _machines(shop: Instance, placed: dict[int, Record]) -> tuple[NDArray[np.int
             continue
         if len(allowed) == 1:
             machine[operation] = shop.machine[operation]
-        if record.machine is not None:
-            violations.append(f"{record} {checker.where_it_belongs(shop, operation)}")
-        elif len(allowed) > 1:
-            violations.append(f"{record} names no machine, and {checker.where_it_belongs(shop, operation)}")
+        if record.machine is not None or len(allowed) > 1:
+            unnamed = "names no machine, and " if record.machine is None else ""
+            violations.append(f"{record.in_words(shop)} {unnamed}{checker.where_it_belongs(shop, operation)}")
     return machine, violations
 
 
@@ -99,6 +103,7 @@ def _wrong_ends(
     end = open_time.ends(shop, machine, start, duration).tolist()
     for one, record in placed.items():
         if record.end is not None and as_ticks(record.end, shop.ticks_per_unit) != end[one]:
-            rule = f"{record} must have the duration {from_ticks(duration[one], shop.ticks_per_unit)}"
+            length = f"{from_ticks(duration[one], shop.ticks_per_unit)} {shop.unit or ''}".rstrip()
             pauses = end[one] - start[one] > duration[one]
-            yield f"{rule} in open time, and so end at {checker.moment(shop, end[one])}" if pauses else rule
+            rule = f"{record.in_words(shop)} must have the duration {length}{' in open time' * int(pauses)}"
+            yield f"{rule}, and so end at {checker.moment(shop, end[one])}" if pauses or shop.start else rule

@@ -115,7 +115,7 @@ def test_a_large_chart_names_every_job_and_machine_and_most_bars():
 
 
 def test_convergence_shows_the_history_and_the_bound(tmp_path):
-    history = [SimpleNamespace(evaluations=count, makespan=best) for count, best in [(0, 70), (500, 55)]]
+    history = [SimpleNamespace(evaluations=count, cost=best) for count, best in [(0, 70), (500, 55)]]
     run = SimpleNamespace(history=history, evaluations=900, objective="makespan")
     curve, bound = plot.convergence(run, 52, path := tmp_path / "search.png").axes[0].lines
     assert (curve.get_xydata().tolist(), bound.get_ydata()[0]) == ([[0, 70], [500, 55], [900, 55]], 52)

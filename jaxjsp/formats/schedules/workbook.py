@@ -89,6 +89,11 @@ def _work_columns(report: Report) -> columns.Columns:
     ]
     moments = ([wording.moment(shop, time) for time in times] for times in (start, end))
     found: columns.Columns = dict(zip(WORK_LIST, (machine, *moments, job, steps), strict=True))
+    if changes := report.changes:
+        done, kept = set(changes.done.tolist()), changes.problem.kept.tolist()
+        found["by now"] = [
+            "done" if one in done else "begun" if held else None for one, held in enumerate(kept)
+        ]
     if shop.unit:
         found[shop.unit] = (schedule.duration_ticks / schedule.ticks_per_unit).tolist()
     found["changeover"] = [setup or None for setup in report.setups.tolist()]

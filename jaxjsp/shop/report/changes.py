@@ -38,6 +38,11 @@ class Changes:
     def now(self) -> Time:
         return from_ticks(self.problem.now_ticks, self.problem.instance.ticks_per_unit)
 
+    @property
+    def done(self) -> np.ndarray:
+        """The kept operations that have ended by now, if the shop went by the old plan."""
+        return np.flatnonzero(self.problem.kept & (self.problem.kept_end <= self.problem.now_ticks))
+
     @cached_property
     def moves(self) -> list[Move]:
         """The steps with another machine or start, in order of the earlier of their two starts."""
@@ -91,7 +96,7 @@ class Changes:
 
         kept = counted(int(problem.kept.sum()), "step")
         yield "kept", f"{kept} that began before {wording.when(shop, self.now)}"
-        if len(ended := np.flatnonzero(problem.kept & (problem.kept_end <= problem.now_ticks))):
+        if len(ended := self.done):
             yield "done by now", f"{counted(len(ended), 'step')}, going by the old plan: {names(ended)}"
         if len(problem.redone):
             count = counted(len(problem.redone), "step")

@@ -1,0 +1,73 @@
+"""Earlier plans on the command line: their time 0, and the options for replanning."""
+
+import argparse
+from datetime import datetime
+from typing import NamedTuple
+
+from jaxjsp.cli.inputs import read_reading
+from jaxjsp.formats import dates, numbers
+from jaxjsp.formats.options import Reading
+from jaxjsp.formats.schedules.plan_file import PlanFile
+from jaxjsp.formats.schedules.reader import open_plan
+from jaxjsp.shop.problem import Problem
+from jaxjsp.shop.replanning import OldPlan
+from jaxjsp.shop.report.changes import OldDueTimes
+from jaxjsp.shop.schedule import Schedule
+from jaxjsp.support.errors import InputError
+
+
+class Task(NamedTuple):
+    """What `solve` has read."""
+
+    reading: Reading
+    problem: Problem
+    initial: list[Schedule]
+    keep: OldPlan | None
+    now: float | datetime | None
+    old_due: OldDueTimes
+
+
+def add_replanning_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("replanning")
+    group.add_argument(
+        "--keep", metavar="PLAN", help="an earlier plan, whose steps that began before --now stay"
+    )
+    group.add_argument(
+        "--now",
+        metavar="WHEN",
+        help="no other step starts before this date or number (default for a dated plan: the present)",
+    )
+
+
+def read_task(args: argparse.Namespace) -> Task:
+    kept = open_plan(args.keep, dates=args.dates) if args.keep else None
+    initial = [open_plan(path, dates=args.dates) for path in args.initial]
+    now = None if args.now is None else _moment(args.now)
+    if now is None and kept and (time_zero := kept.time_zero()):
+        now = dates.given(args.start, "--start") if args.start else max(time_zero, dates.present())
+    if kept and isinstance(now, datetime) and not (args.start or kept.time_zero()):
+        raise InputError(f"{args.keep} has no dates: give its time 0 with --start, or --now as a number")
+    reading = read_shop_of(
+        kept or next(iter(initial), None), args, now if isinstance(now, datetime) else None
+    )
+    shop = reading.instance
+    if isinstance(now, datetime) and shop.start is None:
+        if args.now:
+            raise InputError("--now is a date, but the shop has no dates: give a number in its unit")
+        now = None
+    keep, old_due = kept.old_plan(shop, reading.begun) if kept else (None, {})
+    problem = Problem(shop, args.objective, keep, now)
+    return Task(reading, problem, [plan.schedule(shop) for plan in initial], keep, now, old_due)
+
+
+def read_shop_of(plan: PlanFile | None, args: argparse.Namespace, now: datetime | None = None) -> Reading:
+    """The shop in `args.shop`. Its time 0 is --start, or else that of the plan, or else `now`."""
+    start = args.start or (plan and plan.time_zero()) or now
+    return read_reading(args.shop, argparse.Namespace(**vars(args) | {"start": start}))
+
+
+def _moment(text: str) -> float | datetime:
+    number = numbers.plain(text)
+    if number is not None and not dates.is_date(text):
+        return number
+    return dates.given(text, "--now")

@@ -1,0 +1,120 @@
+"""What `solve` and `check` say about a plan, in words."""
+
+import textwrap
+from collections.abc import Iterable, Iterator
+
+from jaxjsp.engine.result import Result
+from jaxjsp.formats.options import Reading
+from jaxjsp.shop import catalogue
+from jaxjsp.shop.names import printable
+from jaxjsp.shop.problem import Problem
+from jaxjsp.shop.report import wording
+from jaxjsp.shop.report.figures import Report
+from jaxjsp.shop.report.wording import Line, counted
+from jaxjsp.support.errors import listing
+
+_INDENT, _WIDTH = 13, 120
+_BUNDLED = "bundled benchmark"
+_WEAK_BOUND = (
+    "No schedule can beat this bound, but the best one may be well above it: "
+    "the distance to the bound is not the distance to the optimum."
+)
+
+
+def as_text(lines: Iterable[Line]) -> str:
+    """Labels on the left, and their texts beside them. A line without a text is left out."""
+    return "\n".join(
+        textwrap.fill(
+            printable(text),
+            _WIDTH,
+            initial_indent=label.ljust(_INDENT),
+            subsequent_indent=" " * _INDENT,
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+        for label, text in lines
+        if text
+    )
+
+
+def how_read(reading: Reading) -> list[Line]:
+    """How the file was understood, and what a plan for it does not cover."""
+    if reading.format == _BUNDLED:
+        return []
+    kinds = {"notes": reading.notes, "left out": reading.left_out, "not modelled": reading.not_modelled}
+    remarks = [("" if i else label, text) for label, texts in kinds.items() for i, text in enumerate(texts)]
+    return [("read as", reading.format), *remarks]
+
+
+def of_search(result: Result, problem: Problem, reading: Reading, report: Report) -> Iterator[Line]:
+    shop = report.shop
+    counts = (
+        counted(shop.num_jobs, "job"),
+        counted(shop.num_machines, "machine"),
+        counted(shop.num_operations, "operation"),
+    )
+    yield "shop", f"{shop.name}: {', '.join(counts)}"
+    yield from report.remarks
+    yield "time 0", wording.as_text(shop.start)
+
+    is_optimal, entry = result.stop_reason == "optimal", None
+    if problem.objective.is_makespan and problem.is_classic:
+        entry = catalogue.find(shop._fingerprint)
+    is_published = entry is not None and entry.best_bound == result.makespan
+    verdict = (
+        f"{_proof(reading, problem)}, " if is_optimal else "the published optimum, " if is_published else ""
+    )
+    if not problem.objective.is_makespan:
+        yield "objective", f"{result.objective} = {wording.number(result.cost)} ({verdict}checked)"
+        verdict = ""
+    yield "makespan", f"{result.makespan} {shop.unit + ' ' if shop.unit else ''}({verdict}checked)"
+    gap = f" (gap {result.gap:.2%})" if result.lower_bound else ""
+    yield "lower bound", f"{wording.number(result.lower_bound)}{gap}"
+    if result.cost > result.lower_bound:
+        yield (
+            "",
+            "This bound is weak. Others have proved that no shorter schedule exists."
+            if is_published
+            else _WEAK_BOUND,
+        )
+    if entry:
+        proved = ", which is the optimum" if entry.best_bound == entry.best_known else ""
+        yield "best known", f"{entry.best_known} (gap {result.makespan / entry.best_known - 1:.2%}){proved}"
+
+    yield from of_plan(report)
+    if report.changes:
+        yield from report.changes.in_words()
+        if shop.start and len(report.changes.done):
+            now = shop.date_of(report.changes.now).isoformat().removesuffix(":00")
+            yield "note", f'If the steps under "done by now" are still to do, add --start {now}.'
+    yield (
+        "stop reason",
+        result.stop_reason + (", for what was read and is modelled" if is_optimal and report.remarks else ""),
+    )
+    work = f"{result.generations:,} generations, {result.evaluations:,} evaluations"
+    yield "search", f"{type(result.algorithm).__name__}, seed {result.seed}: {work}"
+    yield "device", result.device
+
+
+def of_plan(report: Report) -> Iterator[Line]:
+    """What a planner asks first. A classic shop without dates has no such lines."""
+    shop = report.shop
+    if shop.start is not None:
+        yield "last finish", wording.when(shop, report.schedule.makespan)
+    if shop.has_due.any():
+        late = [f"{order.name} ({wording.span(shop, order.lateness)})" for order in report.late_orders]
+        yield (
+            "late orders",
+            f"{len(late):,} of {shop.num_jobs:,}: {listing(late, most=5)}" if late else "none",
+        )
+    if shop.start is not None or not shop.is_classic:
+        yield "bottleneck", report.bottleneck_in_words
+
+
+def _proof(reading: Reading, problem: Problem) -> str:
+    """A proof holds for the shop that was read, which may be less than the real one."""
+    kept = " with the kept steps" if problem.kept.any() else ""
+    if reading.left_out or reading.not_modelled:
+        kinds = {"left out": reading.left_out, "not modelled": reading.not_modelled}
+        return f"optimal{kept} only without what is {' or '.join(kind for kind in kinds if kinds[kind])}"
+    return f"proved optimal{'' if reading.format == _BUNDLED else ' for the file as read'}{kept}"
