@@ -1,18 +1,17 @@
-"""Shops in JSON: which layout a document has, matrices, operations with precedences, and collections."""
+"""Shops in JSON: which layout a document has, collections, and the layouts with matrices."""
 
 from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
-from jaxjsp.formats import limits, precedences, shop_json
-from jaxjsp.formats.json_keys import Keys, as_list, take
+from jaxjsp.formats import json_graphs, limits, shop_json
+from jaxjsp.formats.json_keys import Keys
 from jaxjsp.formats.json_routes import DURATION, STEP_KEYS, STEPS, Routes
 from jaxjsp.formats.options import Options, Reading
 from jaxjsp.formats.tables import sources
 from jaxjsp.formats.tables.sheet import Sheet
 from jaxjsp.shop.instance import Instance
 from jaxjsp.shop.matrices import routes_of_matrices
-from jaxjsp.shop.names import Name, checked_name, unpacked
 from jaxjsp.support.errors import InputError, listing, located
 
 _MACHINES = ("machines_matrix", "job_task_machine", "machines", "machine", "mc")
@@ -124,8 +123,8 @@ def _read_shop(document: dict, options: Options, name: str, language: str) -> Re
     elif _has_matrices(shop):
         layout = "JobShopLib's matrices" if _MACHINES[0] in shop else "machines and durations by job and step"
         reading = Reading(_read_matrices(shop, keys, name), f"{language}, {layout}")
-    elif isinstance(shop.get("precedences"), list) and isinstance(shop.get("operations"), list):
-        reading = Reading(_read_graph(shop, keys, name), f"{language}, operations and their precedences")
+    elif json_graphs.fits(shop):
+        reading = Reading(json_graphs.read(shop, keys, name), f"{language}, operations and their precedences")
     else:
         reading = _read_list(shop, keys, options, name, language)
     keys.done(shop)
@@ -199,44 +198,3 @@ def _job_due(row: list) -> object:
             f"To schedule without them, add --ignore-column {_DUE!r}"
         )
     return row[-1]
-
-
-def _read_graph(shop: dict[str, Any], keys: Keys, name: str) -> Instance:
-    """A record for each machine of each operation, and a record or a pair for each precedence."""
-    limits.check_operations(len(shop["operations"]))
-    options: dict[str, list] = {}
-    job_of: dict[str, Name] = {}
-    for number, record in enumerate(shop.pop("operations"), 1):
-        with located(f"record {number} of 'operations'"):
-            fields = keys.fields(record, "an operation")
-            operation = str(checked_name(take(fields, ("operation", "operation_id", "id")), "the operation"))
-            job = fields.pop("job", None)
-            if job is not None and job_of.setdefault(operation, checked_name(job, "the job")) != job:
-                raise InputError(f"two jobs have an operation {operation}, so a precedence could mean either")
-            fields.pop("option", None)
-            options.setdefault(operation, []).append(fields)
-
-    index = {operation: i for i, operation in enumerate(options)}
-    arcs, owner = [], {index[operation]: job for operation, job in job_of.items()}
-    for number, record in enumerate(as_list(shop.pop("precedences"), "'precedences'"), 1):
-        with located(f"record {number} of 'precedences'"):
-            fields = keys.fields(record, "a precedence") if isinstance(record, dict) else {}
-            pair = [fields.pop(key, None) for key in ("before", "after")] if fields else record
-            before, after = (precedences.index_of(one, index) for one in unpacked(pair, "before", "after"))
-            arcs.append((before, after))
-            if (job := fields.pop("job", None)) is not None:
-                for one in (before, after):
-                    owner.setdefault(one, checked_name(job, "the job"))
-            keys.done(fields)
-
-    labels = list(options)
-    routes, links = precedences.chains(labels, arcs, owner)
-    jobs = [
-        {
-            "id": job,
-            "after": links.get(job),
-            "steps": [{"label": labels[i], "options": options[labels[i]]} for i in route],
-        }
-        for job, route in routes.items()
-    ]
-    return Routes(keys).read(jobs, shop, name)

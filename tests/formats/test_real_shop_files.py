@@ -190,6 +190,17 @@ def test_precedences_may_reorder_a_route(tmp_path):
     assert read_text(tmp_path, {"jobs": {"A": job}}).routes == {"A": [("c", 3), ("a", 1), ("b", 2)]}
 
 
+def test_records_that_name_their_job_may_count_operations_within_it(tmp_path):
+    steps = [("A", 0, "a"), ("A", 1, "b"), ("B", 0, "a"), ("B", 1, "b")]
+    records = [{"job": job, "operation": step, "machine": on, "duration": 1} for job, step, on in steps]
+    listed = [("a", 1), ("b", 1)]
+    document = {"data": records, "precedences": [{"job": "B", "before": 1, "after": 0}]}
+    assert read_text(tmp_path, document).routes == {"A": listed, "B": listed[::-1]}
+    assert read_text(tmp_path, document | {"precedences": []}).routes == {"A": listed, "B": listed}
+    with pytest.raises(InputError, match="several jobs have an operation 1"):
+        read_text(tmp_path, document | {"precedences": [[1, 0]]})
+
+
 def test_a_collection_may_hold_shops_with_precedences(tmp_path):
     assert [shop.name for shop in read_all(saved(tmp_path, json.dumps({"a": GRAPH, "b": GRAPH})))] == [
         "a",
