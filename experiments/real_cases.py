@@ -11,8 +11,6 @@ same scheme as `Memetic` on one core, for the same time.
 """
 
 import csv
-import gzip
-import json
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -20,7 +18,7 @@ from typing import Any, NamedTuple
 
 import jaxjsp
 from experiments import factories
-from jaxjsp import Instance, Step
+from jaxjsp import Instance
 from jaxjsp.shop.problem import Problem
 
 
@@ -81,8 +79,7 @@ def load(name: str, folder: Path) -> Instance:
     if name in GENERATED:
         return GENERATED[name]()
     if name in COSTS:
-        text = gzip.decompress((folder / "factories" / f"{name}.json.gz").read_bytes())
-        return from_plain(json.loads(text), name)
+        return jaxjsp.read(folder / "factories" / f"{name}.json.gz")
     if "_f" in name:
         benchmark, factor = name.split("_f")
         return factories.with_due_times(jaxjsp.load(benchmark), float(factor))
@@ -92,15 +89,6 @@ def load(name: str, folder: Path) -> Instance:
 def best_known(folder: Path) -> dict[str, float]:
     with (folder / "bounds.csv").open(newline="", encoding="utf-8") as file:
         return {row["name"]: float(row["upper"]) for row in csv.DictReader(file)}
-
-
-def from_plain(plain: dict[str, Any], name: str) -> Instance:
-    jobs = {job: [Step(**step) for step in steps] for job, steps in plain["jobs"].items()}
-    setups = {
-        machine: {(a, b): time for a, b, time in rows} for machine, rows in plain.get("setups", {}).items()
-    }
-    others = {key: value for key, value in plain.items() if key not in ("jobs", "setups")}
-    return Instance.from_jobs(jobs, setups=setups, name=name, **others)
 
 
 def to_plain(shop: Instance) -> dict[str, Any]:

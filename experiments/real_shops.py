@@ -26,8 +26,14 @@ Row = dict[str, Any]
 
 def solve(load: Callable[[], jaxjsp.Instance], seconds: float, seed: int) -> Row:
     """A run that stops after its first generation compiles the search off the clock."""
-    warm_up = jaxjsp.solve(load(), time_limit=seconds, callback=lambda progress: progress.generations > 0)
-    if warm_up.stop_reason == "interrupted":
+    generations = [0]
+
+    def warm(progress: jaxjsp.Progress) -> bool:
+        generations.append(progress.generations)
+        return progress.generations > 0
+
+    stop_reason = jaxjsp.solve(load(), time_limit=seconds, callback=warm).stop_reason
+    if stop_reason == "interrupted" and not generations[-1]:  # by Ctrl-C, and not by the callback
         raise KeyboardInterrupt
     result = jaxjsp.solve(load(), time_limit=seconds, seed=seed)
     if result.stop_reason == "interrupted":

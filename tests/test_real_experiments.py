@@ -38,11 +38,13 @@ def test_the_tardiness_variant_of_a_benchmark():
 
 
 @pytest.mark.parametrize("name", ["behnke-50x40", "dauzere-20x10", "brandimarte-20x15-setups", "plant-60"])
-def test_the_peer_gets_the_same_shop(name):
+def test_the_peer_gets_the_same_shop(name, tmp_path):
     shop = real_cases.load(name, None)
-    copy = real_cases.from_plain(json.loads(json.dumps(real_cases.to_plain(shop))), name)
+    (tmp_path / "plain.json").write_text(json.dumps(real_cases.to_plain(shop)))
+    copy = jaxjsp.read(tmp_path / "plain.json")
+    names = list(map(str, copy.machine_names))
     plan = Problem(shop).first_schedule
-    machines = [copy.machine_names.index(str(shop.machine_names[machine])) for machine in plan.machine]
+    machines = [names.index(str(shop.machine_names[machine])) for machine in plan.machine]
     assert jaxjsp.Schedule.from_positions(copy, plan.positions, machines).costs == plan.costs
 
 
