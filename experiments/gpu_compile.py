@@ -1,14 +1,18 @@
-"""Compile for an NVIDIA H100 with no card present. That shows that the code compiles, not that it is right.
+"""Compile for NVIDIA H100 cards with none present. That shows that the code compiles, not that it is fast.
 
+It prints launches, memory and compile time, and fails if a target is missed.
 Needs the extra: pip install ".[gpu-compile]"
 """
 
+import argparse
 import os
-import re
 import sys
 import tempfile
-from functools import partial
+import time
+from collections.abc import Iterable, Sequence
+from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 os.environ["JAX_PLATFORMS"] = "cpu"  # before JAX starts: the CUDA plugin is to compile, not to run
 
@@ -16,11 +20,21 @@ import jax
 import numpy as np
 import warp as wp
 from jax.experimental import topologies
+from jax.sharding import Mesh
 
 import jaxjsp
+from experiments import hlo
+from experiments.common import print_table
+from experiments.factories import factory
+from jaxjsp.algorithms.base import Algorithm, Budget, plan_for
+from jaxjsp.engine.batch import Batch
+from jaxjsp.engine.run import Run, Start
+from jaxjsp.engine.stop import StopRules
 from jaxjsp.kernels import pack
-from jaxjsp.kernels.tabu.runtime import quiet, start
-from jaxjsp.kernels.tabu.search import search_kernel
+from jaxjsp.runtime import native
+from jaxjsp.runtime.compiler import Compiler
+from jaxjsp.runtime.devices import AXIS, Devices
+from jaxjsp.shop.problem import Problem
 
 # XLA's GpuTargetConfigProto, with NVIDIA's published figures for the H100 SXM.
 H100 = """
@@ -38,40 +52,125 @@ gpu_device_info {
   l2_cache_size: 52428800  device_memory_size: 85000000000  memory_bandwidth: 3350000000000
 }
 """
+MEMORY = 60 * 10**9  # JAX takes three quarters of a card
+MOST_LAUNCHES, MOST_COMPILE_RATIO = 10_000, 3
+MOST_MEMORY_SHARE = 0.7  # of what one card needs, on each of two
 
 
-def compile_generation() -> str:
-    """XLA's optimised program for one `DMSXF` generation at the settings of the paper's Table 2."""
-    card = topologies.get_topology_desc(platform="cuda", target_config=H100, topology="1x1x1").devices[0]
-    algorithm = jaxjsp.DMSXF(population=400, k_max=20, mu=20)
-    shop = pack(jaxjsp.load("la38"), "gpu")
+@cache
+def cards() -> Sequence[Any]:
+    return topologies.get_topology_desc(platform="cuda", target_config=H100, topology="1x1x2").devices
+
+
+def public_step(population: int) -> tuple[int, float]:
+    """The launches and the seconds of compiling for `jax.jit(algorithm.step)` on ta41."""
+    algorithm, shop = jaxjsp.DMSXF(population=population), pack(jaxjsp.load("ta41"), "gpu")
     state = jax.eval_shape(algorithm.init, shop, jax.random.key(0))
-    shaped = partial(jax.ShapeDtypeStruct, sharding=jax.sharding.SingleDeviceSharding(card))
+    shaped = partial(jax.ShapeDtypeStruct, sharding=jax.sharding.SingleDeviceSharding(cards()[0]))
     arguments = jax.tree.map(lambda x: shaped(x.shape, x.dtype), (shop, state, np.float32(0)))
-    return jax.jit(algorithm.step).lower(*arguments).compile().as_text() or ""
+    lowered = jax.jit(algorithm.step).lower(*arguments)
+    begun = time.perf_counter()
+    compiled = lowered.compile()
+    return hlo.launches(compiled.as_text() or ""), time.perf_counter() - begun
 
 
-def compile_tabu() -> int:
-    """The size of the tabu kernel's cubin, in bytes."""
-    start(search_kernel.module)
-    with tempfile.TemporaryDirectory() as folder, quiet():
-        wp.compile_aot_module(search_kernel.module, arch=90, module_dir=folder, use_ptx=False)
-        (cubin,) = Path(folder).glob("*.cubin")
-        return cubin.stat().st_size
+def engine_generation(
+    algorithm: Algorithm, shop: jaxjsp.Instance, count: int
+) -> tuple[int, int, float, list[Any]]:
+    """Launches per card, bytes per card, seconds of compiling, and the Warp kernels of `solve`'s own calls."""
+    devices, compiler = (
+        Devices(tuple(cards()[:count]), Mesh(cards()[:count], (AXIS,)), "gpu"),
+        Compiler(disk=False),
+    )
+    problem = Problem(shop)
+    plan = plan_for(algorithm, problem, Budget())
+    run = Run(0, Start(plan.encoding(problem), []), algorithm, plan, 0, StopRules())
+    calls = {
+        name: call.compiled.result()
+        for name, call in Batch([run], devices, compiler, MEMORY).compile().items()
+    }
+
+    texts = [call.as_text() for call in calls.values()]
+    if on_host := [name for text in texts for name in hlo.host_calls(text)]:
+        sys.exit(f"{type(algorithm).__name__} calls the host: {on_host}")
+    sizes = {name: call.memory_analysis() for name, call in calls.items()}
+    peaks = {
+        name: one.argument_size_in_bytes
+        + one.output_size_in_bytes
+        + one.temp_size_in_bytes
+        - one.alias_size_in_bytes
+        for name, one in sizes.items()
+    }
+    resident = sizes["conclude"].argument_size_in_bytes
+    memory = max(peaks["conclude"], resident + max(peaks["begin"], peaks["proceed"]))
+    kernels = plan.program.native_kernels(run.start.packed("gpu"))
+    return sum(hlo.launches(text, open_loops=32) for text in texts), memory, compiler.seconds, list(kernels)
+
+
+def cubin_sizes(modules: Iterable[Any]) -> list[list[object]]:
+    rows: list[list[object]] = []
+    for module in modules:
+        with tempfile.TemporaryDirectory() as folder, native.quiet():
+            module.options["block_dim"] = native.BLOCK
+            wp.compile_aot_module(module, arch=90, module_dir=folder, use_ptx=False)
+            rows.append([module.name, f"{next(Path(folder).glob('*.cubin')).stat().st_size:,}"])
+    return rows
 
 
 def main() -> None:
-    program = compile_generation()
-    calls = set(re.findall(r'custom_call_target="([^"]*)"', program))
-    on_host = [call for call in calls if "callback" in call.lower()]
-    on_host += re.findall(r" (infeed|outfeed|send|recv)\(", program)
-    loops = [line for line in program.splitlines() if " while(" in line]
-    open_ended = sum("known_trip_count" not in line for line in loops)
-    print(f"DMSXF generation: {program.count(' fusion(')} fused kernels, {len(loops)} loops")
-    print(f"loops of unknown length: {open_ended}; host callbacks: {len(on_host)}")
-    print(f"tabu kernel: a cubin of {compile_tabu():,} bytes for sm_90")
-    if on_host or open_ended or not loops:
-        sys.exit(f"a generation must be loops of known length, with no call to the host: {on_host}")
+    ta41 = jaxjsp.load("ta41")
+    cases = {
+        "DMSXF": (jaxjsp.DMSXF(population=65_536), ta41),
+        "CCM": (jaxjsp.CCM(population=4096), ta41),
+        "MSXF": (jaxjsp.MSXF(population=4096), ta41),
+        "EDX": (jaxjsp.EDX(population=4096), ta41),
+        "Memetic": (jaxjsp.Memetic(population=4096), ta41),
+        "factory": (jaxjsp.Memetic(population=4096), factory(60, seed=0)),
+    }
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--cases", nargs="*", choices=["step", *cases], default=["step", *cases])
+    chosen, missed = parser.parse_args().cases, []
+
+    if "step" in chosen:
+        (few, quick), (many, slow) = public_step(128), public_step(65_536)
+        rows: list[list[object]] = [[128, f"{few:,}", f"{quick:.1f}"], ["65,536", f"{many:,}", f"{slow:.1f}"]]
+        print_table(["DMSXF.step on ta41: population", "launches", "compile seconds"], rows)
+        missed += [f"more than {MOST_LAUNCHES:,} launches"] * (max(few, many) > MOST_LAUNCHES)
+        print(f"The compile takes {slow / quick:.2f} times as long; the target is {MOST_COMPILE_RATIO}.\n")
+
+    rows, modules = [], {}
+    for name, (algorithm, shop) in ((name, cases[name]) for name in chosen if name in cases):
+        memories = []
+        for count in (1, 2):
+            launches, memory, seconds, kernels = engine_generation(algorithm, shop, count)
+            rows.append(
+                [
+                    name,
+                    f"{algorithm.population:,}",
+                    count,
+                    f"{launches:,}",
+                    f"{memory / 2**20:,.0f}",
+                    f"{seconds:.1f}",
+                ]
+            )  # type: ignore[attr-defined]
+            modules |= {kernel.kernel.module: None for kernel in kernels}
+            memories.append(memory)
+        missed += [f"{name}: a second card adds too little memory"] * (
+            memories[1] > MOST_MEMORY_SHARE * memories[0]
+        )
+    print_table(
+        [
+            "a generation of solve",
+            "population",
+            "cards",
+            "launches per card",
+            "MiB per card",
+            "compile seconds",
+        ],
+        rows,
+    )
+    print_table(["Warp module", "bytes of its cubin for sm_90"], cubin_sizes(modules))
+    sys.exit("; ".join(missed) or 0)
 
 
 if __name__ == "__main__":

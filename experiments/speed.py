@@ -1,18 +1,17 @@
-"""Decoding, the whole GA, tabu search and start-up, beside a baseline program if one is given.
+"""Decoding, the whole GA and tabu search, beside a baseline program if one is given.
 
 The baseline is run as `PROGRAM decode FILE SCHEDULES` and `PROGRAM tabu FILE ITERATIONS`, and prints its
 rate as the first number that is followed by "per second" or "/s". Each rate is the best of three rounds.
 """
 
 import argparse
-import json
 import re
 import sys
-import tempfile
 import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import jax
 
@@ -43,23 +42,22 @@ def ga_rate(name: str) -> float:
 def tabu_rate(name: str) -> float:
     """Of a whole solve with the defaults for a minute, so the walk and the host loop count against it."""
     shop = jaxjsp.load(name)
-    algorithm = jaxjsp.solve(shop, time_limit=60, target=10**9).algorithm
+    algorithm = jaxjsp.solve(shop, time_limit=60, generations=0).algorithm
     result = jaxjsp.solve(shop, algorithm, evaluations=2 * TABU_ITERATIONS)
     return result.evaluations / result.search_seconds
 
 
 def tabu_share(name: str) -> float:
-    """The share of the search time of a 10 s solve that passes inside the tabu kernel's launches."""
-    from jaxjsp.kernels.tabu import bridge
+    """The share of the search time of a 10 s solve that passes inside the calls of the tabu kernel."""
+    from jaxjsp.engine.breeder import Breeder
 
-    launch, seconds = bridge._launch_on_cpu, []
+    proceed, seconds = Breeder._proceed, []
 
-    def timed(*arguments: object) -> None:
-        begun = time.perf_counter()
-        launch(*arguments)  # type: ignore[arg-type]
-        seconds.append(time.perf_counter() - begun)
+    def timed(*arguments: Any) -> float:
+        seconds.append(proceed(*arguments))
+        return seconds[-1]
 
-    bridge._launch_on_cpu = timed  # type: ignore[assignment]
+    Breeder._proceed = timed  # type: ignore[method-assign, assignment]
     searched = jaxjsp.solve(jaxjsp.load(name), time_limit=10).search_seconds
     return sum(seconds) / searched
 
@@ -76,17 +74,6 @@ def row(what: str, target: float, ours: Callable[[], float], theirs: Callable[[]
     """The two take turns, so that both meet the same load on the machine."""
     rate, other = map(max, zip(*((ours(), theirs()) for _ in range(ROUNDS)), strict=True))
     return [what, f"{rate:,.0f}", *([f"{other:,.0f}", f"{rate / other:.2f}"] if other else ["", ""]), target]
-
-
-def start_up(algorithm: str, cache: str) -> list[object]:
-    """Seconds of compiling and of the whole command, with empty caches and then with full ones."""
-    cells: list[object] = [algorithm]
-    command = [sys.executable, "-m", "jaxjsp", "solve", "ft10", "--algorithm", algorithm, "--generations", 0]
-    for _ in range(2):
-        begun = time.perf_counter()
-        output = on_cores(None, [*command, "--json"], JAXJSP_CACHE_DIR=cache, WARP_CACHE_PATH=cache)
-        cells += [f"{json.loads(output)['compile_seconds']:.1f}", f"{time.perf_counter() - begun:.1f}"]
-    return cells
 
 
 def main() -> None:
@@ -110,10 +97,6 @@ def main() -> None:
 
     shares = [[name, f"{apart(tabu_share, name):.0%}", "85%"] for name in ("ta21", "ta41")]
     print_table(["shop", "search time in the tabu kernel", "target"], shares)
-
-    with tempfile.TemporaryDirectory() as cache:
-        rows = [start_up(algorithm, cache) for algorithm in ("dmsxf", "memetic")]
-    print_table(["seconds", "first run: compile", "command", "second run: compile", "command"], rows)
 
 
 if __name__ == "__main__":

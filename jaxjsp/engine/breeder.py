@@ -168,8 +168,8 @@ class Breeder:
 
     def _load_kernels(self, shops: Any) -> None:
         if self._native or not self._devices.on_cpu:
-            from jaxjsp.runtime.native import obstacle
+            from jaxjsp.runtime.native import serves_cuda
 
-            if not obstacle(self._devices.any):
+            if self._devices.on_cpu or serves_cuda():
                 for kernel in self._program.native_kernels(shops):
                     kernel.load("cpu" if self._devices.on_cpu else "cuda")

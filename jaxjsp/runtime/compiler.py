@@ -52,8 +52,8 @@ _lock = threading.Lock()
 class Compiler:
     """Compiles for one search, and adds up the time that this takes."""
 
-    def __init__(self) -> None:
-        self.seconds = 0.0
+    def __init__(self, *, disk: bool = True) -> None:
+        self.seconds, self._disk = 0.0, disk
 
     def get(
         self, mesh: Mesh, make: Maker, static: Hashable, *arguments: Any, first: Callable[[], object] = tuple
@@ -68,7 +68,8 @@ class Compiler:
                 begun = time.perf_counter()
                 with jax.default_device(program.device if program.device.platform == "cpu" else None):
                     first()
-                    _loaded[program] = _read(program) or _compile(program)
+                    name = program.file_name() if self._disk else None
+                    _loaded[program] = _read(program, name) or _compile(program, name)
                 self.seconds += time.perf_counter() - begun
             _loaded.move_to_end(program)
             while len(_loaded) > KEPT:
@@ -121,12 +122,12 @@ class _Program(NamedTuple):
         return hashlib.sha256(repr(facts).encode()).hexdigest()[:32]
 
 
-def _compile(program: _Program) -> Executable:
+def _compile(program: _Program, name: str | None) -> Executable:
     """Trace here, and let XLA work on another thread while the next program is traced."""
     arguments = program.structure.unflatten([jax.ShapeDtypeStruct(*shape) for shape in program.shapes])
     with jax.sharding.use_abstract_mesh(program.mesh.abstract_mesh):
         lowered = program.make(program.static, program.mesh).lower(*arguments)
-    name, on_cpu = program.file_name(), program.device.platform == "cpu"
+    on_cpu = program.device.platform == "cpu"
 
     def compile_and_store() -> Any:
         # The wide vectors are a sixth faster where AVX-512 exists.
@@ -142,8 +143,8 @@ def _compile(program: _Program) -> Executable:
     return Executable(lowered.out_info, compiled)
 
 
-def _read(program: _Program) -> Executable | None:
-    if not (name := program.file_name()) or not (data := cache.read(name)):
+def _read(program: _Program, name: str | None) -> Executable | None:
+    if not name or not (data := cache.read(name)):
         return None
     try:
         stored, devices = pickle.loads(zlib.decompress(data)), list(program.mesh.devices.flat)

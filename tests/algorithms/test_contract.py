@@ -26,7 +26,12 @@ GRIDS = {  # each algorithm, with values of its parameters that fix no shape
     MSXF(population=4, k_max=4): {"k_max": [2, 4], "temperature": [1, 50], "threshold": [0.3]},
     EDX(population=4, children=4, k_max=4): {"k_max": [2, 4], "temperature": [1, 50], "mutation_rate": [0.3]},
 }
-RELEASED = {DMSXF: (977, 2504, 21425), CCM: (1021, 608, 22760), MSXF: (1024, 520, 21818), EDX: (1019, 724, 22990)}
+RELEASED = {
+    DMSXF: (977, 2504, 21425),
+    CCM: (1021, 608, 22760),
+    MSXF: (1024, 520, 21818),
+    EDX: (1019, 724, 22990),
+}
 pytestmark = pytest.mark.parametrize("algorithm", GRIDS, ids=lambda algorithm: type(algorithm).__name__)
 
 

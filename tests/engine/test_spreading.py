@@ -21,9 +21,10 @@ jaxjsp.solve(shop, odd, generations=2, checkpoint=sys.argv[1])
 results = [
     jaxjsp.solve(shop, odd, generations=4, checkpoint=sys.argv[1]),
     jaxjsp.solve(shop, jaxjsp.Memetic(population=5, iterations=50), generations=3),
-    *jaxjsp.sweep(shop, odd, seeds=range(3), stall=2).results,
+    *jaxjsp.sweep([shop, jaxjsp.load("abz5")], odd, seeds=2, stall=2).results,
 ]
-assert jaxjsp.solve(shop, odd, time_limit=0.5).stop_reason == "time_limit"
+assert jaxjsp.solve(shop, jaxjsp.Memetic(population=5), time_limit=0.3).evaluations
+assert jaxjsp.solve(shop, odd, time_limit=0.3).stop_reason == "time_limit"
 print(json.dumps([results[0].device, [[r.evaluations, r.schedule.positions.tolist()] for r in results]]))
 """
 

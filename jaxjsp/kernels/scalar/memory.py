@@ -60,11 +60,7 @@ def shared_address(words: int) -> Any:
     if not words:
         return scratch_address
 
-    def address(scratch: Table, row: int) -> wp.uint64: ...
-
-    address.__qualname__ = f"shared_address_{words}"
-    return wp.func_native(
-        f"""
+    snippet = f"""
 #ifdef __CUDA_ARCH__
     __shared__ int block[{words * BLOCK}];
     return reinterpret_cast<size_t>(block + threadIdx.x);
@@ -72,7 +68,11 @@ def shared_address(words: int) -> Any:
     {scratch_address.native_snippet}
 #endif
 """
-    )(address)
+
+    @wp.func_native(snippet)
+    def address(scratch: Table, row: int) -> wp.uint64: ...
+
+    return address
 
 
 def shared_words(needed: int) -> int:
