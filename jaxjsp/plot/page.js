@@ -247,10 +247,10 @@ function drawOrders() {
   const shown = listed.flatMap((job) => barsOfJob[job]);
   const rowOf = (bar) => listed.indexOf(bars.job[bar]);
   const rows = listed.map((job, row) => ({ ...jobs[job], row }));
-  const withDue = rows.filter((job) => job.due !== null);
-  const left = Math.min(...rows.map((job) => job.start), ...withDue.map((job) => Math.max(job.due, plan.extent[0])));
-  const right = Math.max(...rows.map((job) => job.finish), ...withDue.map((job) => Math.min(job.due, plan.extent[1])));
-  const late = rows.filter((job) => job.late).map((job) => [job.due, job.finish, job.row]);
+  const withDue = rows.filter((job) => job.due !== null && job.due >= plan.extent[0] && job.due <= plan.extent[1]);
+  const left = Math.min(...rows.map((job) => job.start), ...withDue.map((job) => job.due));
+  const right = Math.max(...rows.map((job) => job.finish), ...withDue.map((job) => job.due));
+  const late = rows.filter((job) => job.late).map((job) => [Math.max(job.due, left), job.finish, job.row]);
   const paused = shown.flatMap((bar) => pauses(bar).map((time) => [...time, rowOf(bar)]));
   const traces = [
     barTrace(shown, rowOf, (bar) => machines[bars.row[bar]].colour),

@@ -32,7 +32,7 @@ def starts(path, shop=SHOP):
         SHOP,
         Instance.from_jobs([[(0, Fraction(1, 3))] * 4]),
         Instance.from_jobs(
-            {name: [(name, 1)] for name in ("=a", "'=a", "a", " a", "A", "", "_x000D_", 10**20)}
+            {name: [(name, 1)] for name in ("=a", "'=a", "a", " a", "A", "", "_x000D_", "<r>&</r>", 10**20)}
         ),
         Instance.from_jobs([[(machine, 1) for machine in range(201)]]),
     ],

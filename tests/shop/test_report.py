@@ -85,6 +85,11 @@ def test_spans_are_said_as_people_say_them(unit, time, words):
     assert wording.span(Instance.from_jobs([[(0, 1)]], unit=unit), time) == words
 
 
+def test_a_due_date_that_means_never_is_shown_as_given():
+    shop = gearbox_shop(due={"W1": date.max})
+    assert date.max in tables.orders(Report(Problem(shop).first_schedule)).rows[1]
+
+
 def test_changes_say_what_moved_and_what_became_late():
     shop = gearbox_shop(closed={"Paint": [(100, 240)]}, due={"W2": 250, "W3": 9000})
     problem = Problem(shop, keep=GEARBOX, now=60)

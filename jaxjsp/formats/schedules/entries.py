@@ -117,8 +117,6 @@ class EntryReader:
         columns = {
             role: column for role, title in titles.items() if (column := titled(table, title)) is not None
         }
-        if not columns.keys() >= {"job", "label", "start"}:
-            return []
         rows = [row for row in table.rows if row(columns["label"]) != ""]  # and not the planner's remarks
         entries = self._entries(table.with_rows(rows), columns)
         return [

@@ -100,11 +100,16 @@ class PlanFile:
 
 
 def _work_lists(book: Workbook, reader: EntryReader, machine_of: dict[str, Name]) -> Iterator[Entry]:
+    """The rows of every sheet that has a work list's header, which the planner may have put a title above."""
     for title in book.names:
         if title not in OWN_SHEETS:
-            yield from reader.work_list(
-                Table.find(book.sheet(title), headers.SCHEDULE), machine_of.get(title)
+            sheet = book.sheet(title)
+            header = next(
+                (i for i, row in enumerate(sheet.rows) if {"job", "step", "start"} <= {*row.cells}), None
             )
+            if header is not None:
+                table = Table.under(sheet, sheet.rows[header], sheet.rows[header + 1 :], headers.SCHEDULE, {})
+                yield from reader.work_list(table, machine_of.get(title))
 
 
 def _with_end(record: Record, entry: Entry) -> Record:

@@ -18,7 +18,7 @@ from jaxjsp.shop.schedule import Operation
 if TYPE_CHECKING:
     from jaxjsp.formats.schedules.worksheet import Worksheet
 
-WORK_LIST = ("machine", "start", "end", "job", "step")
+_WORK_LIST = ("machine", "start", "end", "job", "step")
 """The first columns of a work list."""
 
 OWN_SHEETS = ("Schedule", "Summary", "Changes")
@@ -43,8 +43,7 @@ def write_workbook(report: Report, file: BinaryIO) -> None:
         Worksheet(book, "Changes").write_list(tables.moves(report.changes))
     for title, work_list in _work_lists(report):
         Worksheet(book, title).write_list(work_list)
-    book.workbook.active = 1
-    book.workbook.save(file)
+    file.write(book.closed())
 
 
 def _write_summary(sheet: "Worksheet", report: Report) -> None:
@@ -88,7 +87,7 @@ def _work_columns(report: Report) -> columns.Columns:
         int(label) if re.fullmatch("0|[1-9][0-9]{0,8}", label) else label for label in columns.labels(shop)
     ]
     moments = ([wording.moment(shop, time) for time in times] for times in (start, end))
-    found: columns.Columns = dict(zip(WORK_LIST, (machine, *moments, job, steps), strict=True))
+    found: columns.Columns = dict(zip(_WORK_LIST, (machine, *moments, job, steps), strict=True))
     if changes := report.changes:
         done, kept = set(changes.done.tolist()), changes.problem.kept.tolist()
         found["by now"] = [

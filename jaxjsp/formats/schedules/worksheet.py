@@ -1,17 +1,14 @@
-"""How a sheet of the workbook looks and prints."""
+"""How the sheets of the workbook look and print."""
 
-import re
-from collections.abc import Sequence
+import io
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from itertools import accumulate, zip_longest
+from typing import Any
 
-from openpyxl import Workbook
-from openpyxl.cell import Cell, WriteOnlyCell
-from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
-from openpyxl.styles.cell_style import StyleArray
-from openpyxl.utils import get_column_letter
-from openpyxl.worksheet.page import PageMargins
-from openpyxl.worksheet.properties import PageSetupProperties
+from xlsxwriter import Workbook
+from xlsxwriter.exceptions import FileCreateError
+from xlsxwriter.format import Format
 
 from jaxjsp.shop.instance import Instance
 from jaxjsp.shop.report import wording
@@ -22,73 +19,68 @@ from jaxjsp.shop.report.wording import Line
 _UPRIGHT_PAGE, _WIDEST_PAGE = 100, 170
 _WIDEST_COLUMN = 50
 _A4 = 9
-_NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
-
-def _font(size: int = 10, **look: object) -> Font:
-    return Font(name="Calibri", size=size, **look)
-
-
-_ROW = {
-    "font": _font(),
-    "border": Border(bottom=Side("thin", color="C8C8C8")),
-    "alignment": Alignment(horizontal="left", vertical="top"),
-}
-_WRAPPED = Alignment(horizontal="left", vertical="top", wrap_text=True)
+_CELL = {"bottom": 1, "bottom_color": "#C8C8C8", "align": "left", "valign": "top"}
 _STYLES: dict[str, dict[str, object]] = {
-    "text": {"font": _font()},
-    "title": {"font": _font(15, bold=True)},
-    "heading": {"font": _font(12, bold=True)},
-    "label": {"font": _font(bold=True)},
-    "header": {**_ROW, "font": _font(bold=True), "fill": PatternFill("solid", fgColor="E4E7EB")},
-    "cell": _ROW,
-    "long": {**_ROW, "alignment": _WRAPPED},
-    "time": {**_ROW, "number_format": "ddd d mmm hh:mm"},
-    "day": {**_ROW, "number_format": "ddd d mmm yyyy"},
-    "decimal": {**_ROW, "number_format": "0.0#"},
-    "share": {**_ROW, "number_format": "0%"},
-    "late": {**_ROW, "font": _font(bold=True, color="C81E1E")},
+    "plain": {},
+    "iso": {"num_format": "yyyy-mm-dd hh:mm:ss"},
+    "title": {"bold": True, "font_size": 15},
+    "heading": {"bold": True, "font_size": 12},
+    "label": {"bold": True},
+    "header": {**_CELL, "bold": True, "bg_color": "#E4E7EB"},
+    "cell": _CELL,
+    "long": {**_CELL, "text_wrap": True},
+    "time": {**_CELL, "num_format": "ddd d mmm hh:mm"},
+    "day": {**_CELL, "num_format": "ddd d mmm yyyy"},
+    "decimal": {**_CELL, "num_format": "0.0#"},
+    "share": {**_CELL, "num_format": "0%"},
+    "late": {**_CELL, "bold": True, "font_color": "#C81E1E"},
 }
+_STYLE_OF_TYPE = {datetime: "time", date: "day", Share: "share", Lateness: "late"}
 
 
 class Book:
-    """A workbook for one shop, which is written sheet by sheet."""
+    """A workbook for one shop, whose sheets are written row by row."""
 
     def __init__(self, shop: Instance) -> None:
-        self.shop, self.workbook = shop, Workbook(write_only=True)
-        self._styles: dict[str, StyleArray] = {}
+        self.shop, self._bytes = shop, io.BytesIO()
+        self.workbook = Workbook(self._bytes, {"constant_memory": True, "nan_inf_to_errors": True})
+        self.formats: dict[tuple[str, bool], Format] = {
+            (name, is_quoted): self.workbook.add_format({"font_size": 10, "quote_prefix": is_quoted} | style)
+            for name, style in _STYLES.items()
+            for is_quoted in (False, True)
+        }
 
-    def style(self, name: str, cell: Cell) -> None:
-        """Copying a cell's style is many times as fast as setting its font, border and alignment."""
-        if name not in self._styles:
-            for attribute, value in _STYLES[name].items():
-                setattr(cell, attribute, value)
-            self._styles[name] = cell._style
-        cell._style = StyleArray(self._styles[name])
+    def closed(self) -> bytes:
+        """The finished file."""
+        try:
+            self.workbook.close()
+        except FileCreateError as error:  # the rows wait in temporary files, whose disk may be full
+            raise error.args[0] from None
+        return self._bytes.getvalue()
 
 
 class Worksheet:
-    """A new sheet, which one of the `write` methods fills and closes."""
+    """A new sheet, which one of the `write` methods fills."""
 
     def __init__(self, book: Book, title: str) -> None:
-        self._book, self._shop, self._sheet = book, book.shop, book.workbook.create_sheet(title)
+        self._formats, self._shop, self._sheet = book.formats, book.shop, book.workbook.add_worksheet(title)
+        self._row = 0
 
     def write_data(self, table: Listing) -> None:
         """A hidden table of plain values."""
-        self._sheet.sheet_state = "hidden"
-        self._sheet.freeze_panes = "A2"
-        self._set_widths([table], margin=5)
-        self._sheet.append([self._cell(title, "label") for title in table.titles])
+        self._sheet.hide()
+        self._sheet.freeze_panes(1, 0)
+        self._set_widths([table], margin=4)
+        self._append((title, "label") for title in table.titles)
         for row in table.rows:
-            self._sheet.append([self._cell(value, "text") if _needs_care(value) else value for value in row])
-        self._sheet.close()
+            self._append((value, "iso" if isinstance(value, date) else "plain") for value in row)
 
     def write_list(self, table: Listing) -> None:
         """A table whose header is at the top of every page."""
-        self._sheet.freeze_panes = "A2"
-        self._set_page(self._set_widths([table]), header_row=1, rows=len(table.rows) + 1)
-        self._append(table)
-        self._sheet.close()
+        self._sheet.freeze_panes(1, 0)
+        self._append_table(table)
+        self._set_page(self._set_widths([table]))
 
     def write_report(
         self,
@@ -97,91 +89,91 @@ class Worksheet:
         tables: Sequence[tuple[str, Listing]],
         remarks: Sequence[Line],
     ) -> None:
-        """A title, labelled lines, tables under their headings, and remarks. The last table may be long."""
-        self._sheet.sheet_view.tabSelected = True
-        labels = Listing([""], [[label] for label, _ in (*lines, *remarks)])
-        widths = self._set_widths([labels, *(table for _, table in tables)])
-        longest = max(len(text) for _, text in (*lines, *remarks))
-        if (lacking := 0.9 * longest - sum(widths[1:])) > 0:  # a column more, for the lines to run on into
-            self._sheet.column_dimensions[get_column_letter(len(widths) + 1)].width = lacking
-            widths.append(lacking)
-        tables_end = 1 + len(lines) + sum(3 + len(table.rows) for _, table in tables)
-        self._set_page(widths, tables_end - len(tables[-1][1].rows), rows=tables_end + 1 + len(remarks))
-
-        self._sheet.append([self._cell(title, "title")])
+        """The sheet on which the workbook opens: labelled lines, tables under their headings, and remarks."""
+        self._sheet.activate()
+        self._append([(title, "title")])
         self._append_lines(lines)
         for heading, table in tables:
-            self._sheet.append([])
-            self._sheet.append([self._cell(heading, "heading")])
-            self._append(table)
-        self._sheet.append([])
+            self._row += 1
+            self._append([(heading, "heading")])
+            self._append_table(table)
+        self._row += 1
         self._append_lines(remarks)
-        self._sheet.close()
+
+        labels = Listing([""], [[label] for label, _ in (*lines, *remarks)])
+        widths = self._set_widths([labels, *(table for _, table in tables)])
+        if (lacking := 0.9 * max(len(text) for _, text in (*lines, *remarks)) - sum(widths[1:])) > 0:
+            self._sheet.set_column(len(widths), len(widths), lacking)  # for the lines to run on into
+            widths.append(lacking)
+        self._set_page(widths)
 
     def _append_lines(self, lines: Sequence[Line]) -> None:
         for label, text in lines:
-            self._sheet.append([self._cell(label or None, "label"), self._cell(text, "text")])
+            self._append([(label, "label"), (text, "plain")])
 
-    def _append(self, table: Listing) -> None:
-        self._sheet.append([self._cell(title or None, "header") for title in table.titles])
+    def _append_table(self, table: Listing) -> None:
+        """Later pages repeat the header of a sheet's last table."""
+        self._sheet.repeat_rows(self._row)
+        self._append((title, "header") for title in table.titles)
         for row in table.rows:
-            self._sheet.append([self._cell(self._shown(value), _style(value)) for value in row])
+            self._append((self._shown(value), _style(value)) for value in row)
 
     def _shown(self, value: object) -> object:
         return wording.span(self._shop, value) if isinstance(value, Lateness) and self._shop.unit else value
 
-    def _cell(self, value: object, style: str) -> Cell:
-        """Text becomes a cell that is no formula, even once it is edited."""
-        cell = WriteOnlyCell(self._sheet)
-        self._book.style(style, cell)
-        if not _needs_care(value):
-            cell.value = value
-            return cell
-        cell.value = text = _NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", str(value))
-        cell.data_type = "s"
-        cell.quotePrefix = not text[:1].isalpha()
-        return cell
+    def _append(self, cells: Iterable[tuple[Any, str]]) -> None:
+        """A row of values, each with the name of its style."""
+        sheet, row = self._sheet, self._row
+        for column, (value, style) in enumerate(cells):
+            if value is None or value == "":
+                sheet.write_blank(row, column, None, self._formats[style, False])
+            elif isinstance(value, date):
+                sheet.write_datetime(row, column, value, self._formats[style, False])
+            elif isinstance(value, float) or (isinstance(value, int) and abs(value) < 10**15):
+                sheet.write_number(row, column, value, self._formats[style, False])
+            else:  # also a number past Excel's 15 digits
+                self._write_text(column, str(value), style)
+        self._row += 1
 
-    def _set_widths(self, tables: Sequence[Listing], margin: float = 2) -> list[float]:
-        rows = (row for table in tables for row in (table.titles, *table.rows[:500], *table.rows[-500:]))
+    def _write_text(self, column: int, text: str, style: str) -> None:
+        """A cell that is no formula, even once it is edited."""
+        look = self._formats[style, not text[0].isalpha()]
+        if text.startswith("<r>"):  # which XlsxWriter would take for its own markup
+            self._sheet.write_rich_string(self._row, column, text[0], text[1], text[2:], look)
+        else:
+            self._sheet.write_string(self._row, column, text, look)
+
+    def _set_widths(self, tables: Sequence[Listing], margin: float = 1.5) -> list[float]:
+        rows = (row for table in tables for row in (table.titles, *table.rows))
         widths = [
-            min(_WIDEST_COLUMN, margin + max(_letters(self._shown(value)) for value in column))
+            min(_WIDEST_COLUMN, margin + max(_letters(self._shown(value)) for value in set(column)))
             for column in zip_longest(*rows)
         ]
-        for number, width in enumerate(widths, 1):
-            self._sheet.column_dimensions[get_column_letter(number)].width = width
+        for column, width in enumerate(widths):
+            self._sheet.set_column(column, column, width)
         return widths
 
-    def _set_page(self, widths: Sequence[float], header_row: int, rows: int) -> None:
+    def _set_page(self, widths: Sequence[float]) -> None:
         """Print one page wide. Columns that do not fit stay on the sheet, but are not printed."""
         sheet = self._sheet
         printed = max(sum(total <= _WIDEST_PAGE for total in accumulate(widths)), min(len(widths), 8))
-        sheet.print_area = f"A1:{get_column_letter(printed)}{rows}"
-        sheet.print_title_rows = f"{header_row}:{header_row}"
-        sheet.sheet_view.showGridLines = False
-        sheet.sheet_format.defaultRowHeight = 13.5
-        sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
-        sheet.page_setup.paperSize, sheet.page_setup.fitToHeight = _A4, 0
-        sheet.page_setup.orientation = "portrait" if sum(widths) <= _UPRIGHT_PAGE else "landscape"
-        sheet.page_margins = PageMargins(left=0.5, right=0.5, top=0.8, bottom=0.7, header=0.4, footer=0.35)
-        header, footer = sheet.oddHeader.left, sheet.oddFooter
-        header.text, header.size, header.font = "&A", 14, "Calibri,Bold"  # &A is the sheet's title
-        footer.left.text, footer.right.text = "&F, printed &D &T", "Page &P of &N"
-
-
-def _needs_care(value: object) -> bool:
-    """Text that a spreadsheet could take for something else, or a number past Excel's 15 digits."""
-    if isinstance(value, str):
-        return not value[:1].isalpha() or bool(_NEEDS_ESCAPE.search(value))
-    return isinstance(value, int) and abs(value) >= 10**15
+        if printed < len(widths):
+            sheet.print_area(0, 0, self._row - 1, printed - 1)
+        if sum(widths) > _UPRIGHT_PAGE:
+            sheet.set_landscape()
+        sheet.set_paper(_A4)
+        sheet.fit_to_pages(1, 0)
+        sheet.hide_gridlines(2)
+        sheet.set_margins(left=0.5, right=0.5, top=0.75, bottom=0.6)
+        sheet.set_header('&L&"Calibri,Bold"&14&A', {"margin": 0.4})  # &A is the sheet's title
+        sheet.set_footer("&L&8&F, printed &D &T&R&8Page &P of &N", {"margin": 0.3})
 
 
 def _style(value: object) -> str:
     if isinstance(value, str):
-        return "long" if _letters(value) > _WIDEST_COLUMN - 3 else "cell"
-    kinds = {datetime: "time", date: "day", Share: "share", Lateness: "late"}
+        return "long" if _letters(value) > _WIDEST_COLUMN - 2 else "cell"
     is_endless = isinstance(value, float) and value > 0.01 and value != round(value, 4)
-    return kinds.get(type(value), "decimal" if is_endless else "cell")
+    return _STYLE_OF_TYPE.get(type(value), "decimal" if is_endless else "cell")
 
 
 def _letters(value: object) -> int:

@@ -6,6 +6,7 @@ from datetime import date, datetime, timedelta
 from jaxjsp.shop.clock import SECONDS
 from jaxjsp.shop.instance import Instance
 from jaxjsp.shop.times import Time
+from jaxjsp.support.errors import InputError
 
 Line = tuple[str, str]
 """A label, and what there is to say under it."""
@@ -20,8 +21,11 @@ def due_moment(shop: Instance, due: Time | None) -> date | Time | None:
     """As `moment`, but midnight is given as the day that it ends, which is how planners write a due date."""
     if due is None or shop.start is None:
         return due
-    at = shop.date_of(due)
-    return at if at.time() != datetime.min.time() else at.date() - timedelta(1)
+    try:
+        at = shop.date_of(due)
+        return at if at.time() != datetime.min.time() else at.date() - timedelta(1)
+    except (InputError, OverflowError):  # such as the end of 31 December 9999, by which an ERP means never
+        return date.max if due > 0 else date.min
 
 
 def when(shop: Instance, time: Time) -> str:
