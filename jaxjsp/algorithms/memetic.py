@@ -20,6 +20,7 @@ from jaxjsp.kernels.distance import i2, i2_per_job
 from jaxjsp.kernels.lanes import in_one_batch, one_by_one
 from jaxjsp.kernels.packed import PackedShop, Size, choose, iota, size_class
 from jaxjsp.kernels.scalar import dispatch
+from jaxjsp.shop.problem import Problem
 from jaxjsp.support import settings
 from jaxjsp.support.errors import InputError
 
@@ -85,6 +86,45 @@ class Memetic(Algorithm):
             cost=Cost(seconds, 4 * (tabu.scratch_words(padded) + 12 * padded.num_operations)),
             encoding=PaddedPositions,
             default_stop={"evaluations": defaults.evaluations(size)},
+            trial=self._trial,
+        )
+
+    def _plan_real(self, problem: Problem, budget: Budget) -> Plan:
+        from jaxjsp.algorithms.memetic_real import RealEncoding, RealParameters, RealProgram
+        from jaxjsp.algorithms.memetic_real_defaults import Profile
+        from jaxjsp.kernels.real import operation_class
+
+        if self.rule is not None:
+            raise InputError(
+                f"a dispatch rule is for classic shops, and cannot honour {', '.join(problem.features)}; "
+                "leave the rule out, and Memetic finds one for this shop"
+            )
+        profile = Profile.of(problem)
+        full = self._filled(profile.parameters(budget, self.population))
+        assert full.population and full.window and full.k_max is not None and full.iterations is not None
+        parameters = RealParameters(
+            k_max=np.int32(full.k_max),
+            selection=np.int32(moves.SELECTION_RULES.index(full.selection)),
+            radius=np.float32(full.radius),
+            threshold=np.float32(full.threshold),
+            iterations=np.int32(full.iterations),
+            tenure=np.int32(full.tenure),
+            window=np.int32(full.window),
+            tabu=np.bool_(profile.tabu),
+            setups=np.bool_(len(problem.instance.setups) > 0),
+            ties=np.bool_(not problem.objective.is_makespan),
+            one_line=np.bool_(full.k_max == 0 and not profile.tabu),
+            rule_cost=np.int32(profile.rule_cost(full.window)),
+        )
+        words = max(128 * operation_class(problem.instance.num_operations), 1 << 17)
+        return Plan(
+            algorithm=full,
+            program=RealProgram(profile.capacity(full.population), profile.walk_length(full.k_max)),
+            setting=Setting(parameters, np.int32(full.population)),
+            steps=full.iterations,
+            cost=Cost(profile.iteration_seconds(full.window), 4 * words),
+            encoding=RealEncoding,
+            default_stop={"evaluations": profile.evaluations},
             trial=self._trial,
         )
 
