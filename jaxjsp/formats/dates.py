@@ -63,6 +63,11 @@ def is_date(cell: object) -> bool:
     return not re.fullmatch(r"[0-9]*[.,][0-9]*", str(cell)) and bool(_readings(cell, datetime.now().date()))
 
 
+def lacks_year(cell: object) -> bool:
+    """Whether a date means another day when it is read in another year."""
+    return _readings(cell, date(2020, 1, 1)) != _readings(cell, date(2040, 1, 1))
+
+
 def is_placeholder(cell: object) -> bool:
     """Whether a cell holds what an ERP writes for no date, such as 00.00.0000, 1753-01-01 or 9999-12-31."""
     if isinstance(cell, datetime):

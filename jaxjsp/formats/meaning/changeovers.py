@@ -1,11 +1,13 @@
 """Changeovers between families of work, and the column that gives each step its family."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
 from jaxjsp.formats import limits, vocabulary
-from jaxjsp.formats.meaning import calendars, rows, units
 from jaxjsp.formats.meaning import jobs as job_tables
+from jaxjsp.formats.meaning import rows, units
 from jaxjsp.formats.meaning.findings import Exact, Findings, filled, naming
 from jaxjsp.formats.meaning.plant import Plant
 from jaxjsp.formats.meaning.steps import Line
@@ -14,7 +16,22 @@ from jaxjsp.formats.tables.sheet import Cell
 from jaxjsp.formats.tables.table import Column, Table
 from jaxjsp.support.errors import listing
 
-Setups = dict[str, dict[tuple[str | None, str], Exact]]
+Pair = tuple[str | None, str]
+
+_NO_FAMILY = "(no family)"
+_FAMILY_ROLES = (
+    "family",
+    "part",
+    "job",
+    "lot",
+    "tool",
+    "group",
+    "description",
+    "routing",
+    "name",
+    "project",
+    "",
+)
 
 
 class Entry(NamedTuple):
@@ -25,69 +42,78 @@ class Entry(NamedTuple):
 
 
 def read(
-    tables: list[Table], lines: list[Line], plant: Plant, used: list[str], unit: str | None, found: Findings
-) -> tuple[Setups, dict[Line, str]]:
-    """The changeovers of each machine, and the family of each step. A later and more exact row wins."""
+    tables: list[Table], lines: list[Line], plant: Plant, unit: str | None, found: Findings
+) -> dict[str, dict[Pair, Exact]]:
+    """Each machine's changeovers; of two rows for a pair, the more exact wins. Steps get their families."""
     entries: list[Entry] = []
     for table in tables:
         with found.collecting():
-            entries += _entries(table, plant, used, unit, found)
+            entries += _entries(table, plant, unit, found)
     if not entries:
-        return {}, {}
-    wanted = {names.key(cell) for entry in entries for cell in entry[1:3] if not _is_any(cell)}
-    families = _families(lines, wanted, tables[0], found)
-    on_machine: dict[str, dict[str, str]] = {}
-    for line, family in families.items():
-        for machine in line.options:
-            on_machine.setdefault(machine, {})[names.key(family)] = family
-    setups: Setups = {}
+        return {}
+    cells = {cell for entry in entries for cell in (entry.before, entry.after)}
+    named = {names.key(cell) for cell in cells if not _is_any(cell) and not contents.is_nothing(cell)}
+    _give_families(lines, named, tables[0], found)
+    families: dict[str, dict[str, str]] = defaultdict(dict)
+    for line in lines:
+        for machine in line.options if line.family else ():
+            families[machine][names.key(line.family)] = line.family or ""
+
+    setups: dict[str, dict[Pair, Exact]] = defaultdict(dict)
     tally = limits.Tally(limits.MAX_CHOICES, "changeovers")
-    for entry in sorted(
-        entries,
-        key=lambda entry: (entry.machines is not used, not _is_any(entry.before), not _is_any(entry.after)),
-    ):
+    entries.sort(
+        key=lambda entry: (
+            entry.machines is not plant.used,
+            not _is_any(entry.before),
+            not _is_any(entry.after),
+        )
+    )
+    for entry in entries:
+        tally.add(len(entry.machines))
         for machine in entry.machines:
-            own = on_machine.get(machine, {})
-            before, after = (
-                [*own.values()]
-                if _is_any(cell) and names.key(cell) not in own
-                else [own[key]]
-                if (key := names.key(cell)) in own
-                else []
-                for cell in entry[1:3]
-            )
-            is_first = not before and (
-                contents.is_nothing(entry.before) or vocabulary.meaning("cell", entry.before) == "first"
-            )
-            tally.add(1 + len(before) * len(after))
-            for pair in product([None] if is_first else before, after):
-                if pair[0] != pair[1] or (
-                    names.key(entry.before) == names.key(entry.after) != "" and not _is_any(entry.before)
-                ):
-                    setups.setdefault(machine, {})[pair] = entry.time
-    if not any(map(_is_any, (cell for entry in entries for cell in entry[1:3]))) and (
-        free := {
-            family
-            for machine in setups
-            for key, family in on_machine[machine].items()
-            if key not in wanted and family != _NO_FAMILY
-        }
-    ):
-        found.notes.append(f"the changeovers do not name {listing(sorted(free), most=5)}, so those need none")
-    return setups, families
-
-
-_NO_FAMILY = "(no family)"
+            for pair in _pairs(entry, families[machine]):
+                tally.add(1)
+                setups[machine][pair] = entry.time
+    unnamed = {family for machine in setups for key, family in families[machine].items() if key not in named}
+    if unnamed - {_NO_FAMILY} and not any(map(_is_any, cells)):
+        found.notes.append(
+            f"the changeovers do not name {listing(sorted(unnamed - {_NO_FAMILY}), most=5)}, "
+            "so those need none"
+        )
+    return setups
 
 
 def _is_any(cell: Cell) -> bool:
     return vocabulary.meaning("cell", cell) == "all"
 
 
-def _entries(table: Table, plant: Plant, used: list[str], unit: str | None, found: Findings) -> list[Entry]:
-    before, after = (found.take(table, role, loosely=True) or table.of(role)[0] for role in ("from", "to"))
-    column = table.of("changeover", "setup", "duration")[0]
-    found.use(table, column, "changeover time")
+def _pairs(entry: Entry, families: dict[str, str]) -> Iterator[Pair]:
+    """The pairs of a machine's families that a row stands for. `*` is any other, and nothing is the first
+    step.
+    """
+
+    def matches(cell: Cell) -> list[str]:
+        return (
+            [families[key]] if (key := names.key(cell)) in families else [*families.values()] * _is_any(cell)
+        )
+
+    before, after = matches(entry.before), matches(entry.after)
+    if not before and (
+        contents.is_nothing(entry.before) or vocabulary.meaning("cell", entry.before) == "first"
+    ):
+        yield from product([None], after)
+    is_exact = not _is_any(entry.before) and not _is_any(entry.after)
+    yield from (pair for pair in product(before, after) if is_exact or pair[0] != pair[1])
+
+
+def _entries(table: Table, plant: Plant, unit: str | None, found: Findings) -> Iterator[Entry]:
+    before, after, column = (
+        table.of("from")[0],
+        table.of("to")[0],
+        table.of("changeover", "setup", "duration")[0],
+    )
+    for one, purpose in ((before, "from"), (after, "to"), (column, "changeover time")):
+        found.use(table, one, purpose)
     table = rows.records(table, [after], found)
     times = units.settled(units.read(table, column, "changeover time", found), {unit}, found)
     if times.units - {None} and not unit:
@@ -95,70 +121,65 @@ def _entries(table: Table, plant: Plant, used: list[str], unit: str | None, foun
             table,
             f"{column.title!r} has a unit and the durations have none: add --unit hours or --unit minutes",
         )
-    machines = calendars.machines_of(table, plant, used, found)
-    if own := [
-        one
-        for label in table.sheet.labels
-        for word in (label, *label.split(None, 1)[1:], *label.rsplit(None, 1)[:1], *label.split())
-        for one in plant.members(word.strip(":()"))
-    ]:
-        machines = [
-            own if some is used else some for some in machines
-        ]  # a matrix that is named after its machine
-    entries = []
-    for row, some, time in zip(table.rows, machines, times.values(unit), strict=True):
-        if time is None and row(column.index) == "":
+    if table.sheet.is_rearranged:
+        side = "after" if before.index > after.index else "before"
+        found.notes.append(
+            f"the rows of the matrix in {table.sheet.title} are taken as the family {side} the changeover"
+        )
+    titled = _machines_in_title(table, plant)
+    for row, machines, time in zip(table.rows, plant.of_rows(table, found), times.values(unit), strict=True):
+        if row(column.index) == "":
             raise table.sheet.fault(
                 row, column.index, "the changeover time is missing: fill it in, or delete the row"
             )
-        entries.append(
-            Entry(some, row(before.index), table.sheet.need(row, after.index, "family"), time or 0)
-        )
-    if table.sheet.is_rearranged:
-        found.notes.append(
-            f"the rows of the matrix in {table.sheet.title} are taken as the family "
-            f"{'after' if before.index > after.index else 'before'} the changeover"
-        )
-    return entries
+        machines = titled if titled and machines is plant.used else machines
+        yield Entry(machines, row(before.index), table.sheet.need(row, after.index, "family"), time or 0)
 
 
-def _families(lines: list[Line], wanted: set[str], source: Table, found: Findings) -> dict[Line, str]:
-    """The column of families, or else whichever has the most of the names in the changeovers, such as the
+def _machines_in_title(table: Table, plant: Plant) -> list[str]:
+    """A table may be named after its machine, such as `Changeovers Paint`."""
+    for label in (*table.sheet.labels, table.sheet.name):
+        words = [word.strip(":,()") for word in label.replace("_", " ").split()[:8]]
+        for length in range(len(words), 0, -1):
+            for first in range(len(words) - length + 1):
+                name = " ".join(words[first : first + length])
+                if not name.isdigit() and (machines := plant.members(name)):
+                    return machines
+    return []
+
+
+def _give_families(lines: list[Line], named: set[str], source: Table, found: Findings) -> None:
+    """From the column of families, or else whichever has the most of the changeovers' names, such as the
     parts.
     """
-    jobs = list(dict.fromkeys(line.job for line in lines))
-    tables = job_tables.tables_of(jobs)
+    tables = job_tables.tables_of([line.job for line in lines])
 
-    def score(pair: tuple[Table, Column]) -> tuple[bool, bool, int]:
-        table, column = pair
-        shared = len(wanted.intersection(map(names.key, set(table.cells(column.index)))))
-        return (
-            column.is_named and column.role == "family",
-            column.role == "family" and (shared > 0 or not wanted),
-            shared,
-        )
+    def score(candidate: tuple[Table, Column]) -> tuple[bool, bool, int]:
+        table, column = candidate
+        shared = len(named.intersection(map(names.key, set(table.cells(column.index)))))
+        is_family = column.role == "family"
+        return is_family and column.is_named, is_family and (shared > 0 or not named), shared
 
-    roles = ("family", "part", "job", "lot", "tool", "group", "description", "routing", "name", "project", "")
-    pairs = [(table, column) for role in roles for table in tables for column in filled(table, role)]
-    table, column = max(pairs, key=score)
-    if not any(score((table, column))) and wanted - {""}:
-        found.ask(
-            source,
-            f"no step belongs to any of the families {listing(sorted(wanted - {''}), most=5)}: "
-            f"spell them alike, or name their column with {naming('HEADER', 'family')}",
-        )
-        return {}
+    table, column = max(
+        ((one, c) for role in _FAMILY_ROLES for one in tables for c in filled(one, role)), key=score
+    )
+    if named and not any(score((table, column))):
+        fix = f"spell them alike, or name their column with {naming('HEADER', 'family')}"
+        found.ask(source, f"no step belongs to any of the families {listing(sorted(named), most=5)}: {fix}")
+        return
     if found.use_of(table, column) not in ("job", "part"):
         found.use(table, column, "family")
     cells = table.cells(column.index)
-    spelling: dict[str, str] = {}
-    families = {}
+    of_job: dict[object, Cell] = {}
+    if table is not tables[0] or column.role != "family":  # a part may stand on its job's first row only
+        jobs = dict.fromkeys(line.job for line in lines)
+        of_job = {
+            job: next((cells[row] for row in job.rows.get(table, ()) if cells[row] != ""), "") for job in jobs
+        }
+    spellings: dict[str, str] = {}
     for line in lines:
-        own = line.rows if table is tables[0] else line.job.rows.get(table, ())
-        cell = next((cells[row] for row in own if not contents.is_nothing(cells[row])), None)
-        if (
-            cell is None and column.role != "family" and table is tables[0]
-        ):  # a part may stand on its job's first row only
-            cell = next((cells[row] for row in line.job.rows[table] if cells[row] != ""), None)
-        families[line] = _NO_FAMILY if cell is None else spelling.setdefault(names.key(cell), str(cell))
-    return families
+        own = cells[line.rows[0]] if table is tables[0] else ""
+        cell = of_job.get(line.job, "") if own == "" else own
+        line.family = (
+            _NO_FAMILY if contents.is_nothing(cell) else spellings.setdefault(names.key(cell), str(cell))
+        )

@@ -9,125 +9,91 @@ from jaxjsp.formats.meaning.findings import Exact, Findings, counted, filled, ig
 from jaxjsp.formats.meaning.quantities import Quantities
 from jaxjsp.formats.meaning.steps import Line
 from jaxjsp.formats.meaning.units import Times
-from jaxjsp.formats.tables.table import Column, Table
+from jaxjsp.formats.tables.table import Table
 
 
-class Durations(NamedTuple):
-    """Each list has an entry per row of the table."""
-
-    unit: str | None
-    work: list[Exact | None]
+class Work(NamedTuple):
+    time: Exact | None
     """None for a step with nothing left to do."""
-    alternative: list[Exact | None]
-    """The work on the alternative machine, if that has a time of its own."""
-    wait: list[Exact]
-    is_begun: list[bool]
+    alternative: Exact | None
+    """The time on the alternative machine, if that has one of its own."""
+    wait: Exact
+    is_begun: bool
 
 
-def read(table: Table, lines: list[Line], is_routing: bool, found: Findings) -> Durations:
-    """`lines` has the step of each row."""
-    amount = quantities.read(table, lines, is_routing, found)
-    setups = _setups(table, found)
-    run = run_times.chosen(table, setups[0] if setups else None, amount.ordered, found)
-    is_proved = found.use_of(table, run.columns[0].column) == "duration, in all"
-    columns = [
-        run_times.with_basis(times, amount.ordered, is_routing, is_proved and not _lacks_totals(times), found)
-        for times in run.columns
+class Columns(NamedTuple):
+    """The columns of each kind add up."""
+
+    run: list[Times]
+    setup: list[Times]
+    wait: list[Times]
+    done: list[Times]
+    alternative: list[Times]
+
+
+def read(table: Table, lines: list[Line], found: Findings) -> tuple[str | None, list[Work]]:
+    """The shop's unit, and the work in each row. `lines` has the step of each row."""
+    pieces = quantities.read(table, lines, found)
+    unit, columns = _in_one_unit(_columns(table, pieces, found), found)
+    _check_cells(table, columns)
+    is_rest = columns.run[0].column.role == "time_left"
+    has_alternative = [
+        any(cells) for cells in zip(*(times.cells for times in columns.alternative), strict=True)
     ]
-    if run.has_setup and setups:
-        found.notes.append(f"{columns[0].column.title!r} is taken to include the setup time")
-        found.use(table, setups[0].column, "setup, included")
-        setups = []
-    waits = _waits(table, found)
-    done = [
-        units.read(table, c, "time done", found)
-        for role in ("time_done", "setup_done")
-        if (c := _time_done(table, role, columns, found))
-    ]
-    other = [units.read(table, c, "duration", found) for c in [found.take(table, "alternative_time")] if c]
-
-    stated = {unit for times in (*columns, *setups, *waits) for unit in times.units}
-    columns = [units.settled(times, stated, found, is_main=True) for times in columns]
-    main = {unit for times in columns for unit in times.units}
-    setups, waits, done, other = (
-        [units.settled(times, main, found) for times in group] for group in (setups, waits, done, other)
-    )
-    unit = units.finest({unit for times in (*columns, *setups) for unit in times.units}) or found.options.get(
-        "unit"
-    )
-    if "days" in main | {one for times in setups for one in times.units} and unit != "days":
-        found.notes.append("a day of work is taken as 24 hours")
-    for times in columns:
-        per = next((time.per for time in times.cells if time and time.per != "step"), None)
-        found.use(
-            table,
-            times.column,
-            "remaining time"
-            if times.column.role == "time_left"
-            else f"time per {per}"
-            if per
-            else "duration",
-        )
-    _check_cells(table, columns, setups + waits)
-
-    running, preparing, waiting, worked = (
-        _summed(group, amount, unit, found) for group in (columns, setups, waits, done)
-    )
-    work = [_left(*row) for row in zip(running, preparing, worked, amount.share_left, strict=True)]
-    if columns[0].column.role == "time_left":
-        work = [time if time > 0 else None for time in map(sum, zip(running, preparing, strict=True))]
-    alternative: list[Exact | None] = [None] * len(work)
-    for times in other:
-        cells = [
-            time and time._replace(per=time.per or (own and own.per))
-            for time, own in zip(times.cells, columns[0].cells, strict=True)
-        ]
-        sums = _summed([times._replace(cells=cells)], amount, unit, found)
-        alternative = [
-            time and _left(*row)
-            for time, *row in zip(cells, sums, preparing, worked, amount.share_left, strict=True)
-        ]  # type: ignore[misc]
-    is_begun = [bool(time) or share < 1 for time, share in zip(worked, amount.share_left, strict=True)]
-    _keep_overruns(table, lines, work, worked, amount, found)
-    if begun := sum(is_on and time is not None for is_on, time in zip(is_begun, work, strict=True)):
+    sums = [_summed(group, pieces, unit, found) for group in columns]
+    works = []
+    for row, (run, setup, wait, done, other) in enumerate(zip(*sums, strict=True)):
+        share = 1 if is_rest else pieces.share_left[row]
+        time = None if is_rest and run + setup <= 0 else _left(run, setup, done, share)
+        alternative = _left(other, setup, done, share) if has_alternative and has_alternative[row] else None
+        works.append(Work(time, alternative, wait, bool(done) or pieces.share_left[row] != 1))
+    _keep_overruns(works, lines, pieces, found)
+    if begun := sum(work.is_begun and work.time is not None for work in works):
         found.notes.append(f"work already done is taken off {counted(begun, 'step')}")
-    return Durations(unit, work, alternative, waiting, is_begun)
-
-
-def _lacks_totals(times: Times) -> bool:
-    return any(time and time.per for time in set(times.cells))
+    return unit, works
 
 
 def _left(run: Exact, setup: Exact, done: Exact, share_left: Exact) -> Exact | None:
     """Pieces done take off their share of the run time. The setup stays, as the rest may run later."""
     if share_left != 1:
         return setup + run * share_left if share_left > 0 else None
-    if not done:
-        return setup + run if setup else run
-    return setup + run - done if done < setup + run else None
+    whole = setup + run if setup else run
+    return whole if not done else whole - done if done < whole else None
 
 
-def _keep_overruns(
-    table: Table,
-    lines: list[Line],
-    work: list[Exact | None],
-    worked: list[Exact],
-    amount: Quantities,
-    found: Findings,
-) -> None:
+def _keep_overruns(works: list[Work], lines: list[Line], pieces: Quantities, found: Findings) -> None:
     """A step that has used up its time is finished, unless a status or a count of pieces says otherwise."""
-    if not any(found.use_of(table, column) in ("status", "quantity done") for column in table.columns):
+    if not {"status", "quantity done"}.intersection(found.uses.values()):
         return
-    late = [
-        row for row, time in enumerate(work) if time is None and worked[row] and amount.share_left[row] > 0
+    over = [
+        row
+        for row, work in enumerate(works)
+        if work.time is None and work.is_begun and pieces.share_left[row] > 0
     ]
-    for row in late:
-        work[row] = 0
-    if late:
+    for row in over:
+        works[row] = works[row]._replace(time=0)
+    if over:
+        example = f"job {lines[over[0]].job.name!r}, step {lines[over[0]].label}"
         found.not_modelled.append(
-            f"the rest of {counted(len(late), 'open step')} with no planned time left, "
-            f"such as job {lines[late[0]].job.name!r}, step {lines[late[0]].label}"
+            f"the rest of {counted(len(over), 'open step')} with no planned time left, such as {example}"
         )
+
+
+def _columns(table: Table, pieces: Quantities, found: Findings) -> Columns:
+    setups = _setups(table, found)
+    run, has_setup = run_times.read(table, setups[0] if setups else None, pieces, found)
+    if has_setup and setups:
+        found.notes.append(f"{run[0].column.title!r} is taken to include the setup time")
+        setups = []
+    alternatives = []
+    if column := found.take(table, "alternative_time"):
+        times = units.read(table, column, "duration", found)
+        pairs = zip(times.cells, run[0].cells, strict=True)  # it is per piece if the usual time is
+        cells = [
+            time._replace(per=time.per or usual.per) if time and usual else time for time, usual in pairs
+        ]
+        alternatives.append(times._replace(cells=cells))
+    return Columns(run, setups, _waits(table, found), _done(table, run[0], found), alternatives)
 
 
 def _setups(table: Table, found: Findings) -> list[Times]:
@@ -142,8 +108,11 @@ def _setups(table: Table, found: Findings) -> list[Times]:
             f"or give a table of changeovers and {ignoring(setup.title)}"
         )
         found.ask(table, f"{setup.title!r} may be needed only where the family changes: {fix}")
-    named = [column for column in filled(table, "setup") if column.is_named and column != setup]
-    columns = [column for column in (setup, *named, found.take(table, "teardown")) if column]
+    columns = [column for column in (setup, found.take(table, "teardown")) if column]
+    for column in filled(table, "setup") if setup and setup.is_named else ():
+        if column not in columns and not column.is_loose:  # naming a further one leaves the known one in use
+            found.use(table, column, "setup")
+            columns.append(column)
     return [units.read(table, column, "setup time", found) for column in columns]
 
 
@@ -155,51 +124,76 @@ def _waits(table: Table, found: Findings) -> list[Times]:
         with found.collecting(column):
             times = units.read(table, column, "wait", found)
             if not any(
-                times.units != other.units and times.values("seconds") == other.values("seconds")
-                for other in waits
+                times.units != one.units and times.values("seconds") == one.values("seconds") for one in waits
             ):
                 waits.append(times)
     return waits
 
 
-def _time_done(table: Table, role: str, columns: list[Times], found: Findings) -> Column | None:
-    is_per_piece = any(column.header.per for column in table.of(role))
-    if columns[0].column.role == "time_left" or is_per_piece:
-        for column in table.of(role):
-            found.use(table, column)
-        return None
-    labour = [column for column in table.of(role) if column.header.has("labour")]
-    if labour and len(labour) < len(table.of(role)):
-        found.use(table, labour[0])
-        table = table.without(labour[0])
-    return found.take(table, role)
+def _done(table: Table, run: Times, found: Findings) -> list[Times]:
+    """The time worked so far. That of the machine overrules that of its operators."""
+    done = []
+    for role in ("time_done", "setup_done"):
+        columns = table.of(role)
+        has_machine_time = any(not column.header.has("labour") for column in columns)
+        for column in columns:
+            if (
+                run.column.role == "time_left"
+                or column.header.per
+                or (column.header.has("labour") and has_machine_time)
+            ):
+                found.use(table, column)
+                table = table.without(column)
+        if taken := found.take(table, role):
+            done.append(units.read(table, taken, "time done", found))
+    return done
 
 
-def _check_cells(table: Table, columns: list[Times], others: list[Times]) -> None:
-    index = columns[0].column.index
-    for place, row in enumerate(table.rows):
-        if columns[0].cells[place] is None and not any(times.cells[place] for times in columns[1:]):
-            is_only_wait = any(
-                times.cells[place] and times.column.role == "wait" for times in others
-            ) and all(row(c.index) == "" for c in table.of("machine", "centre"))
-            if not is_only_wait and not (row(index) == "-" and any(times.cells[place] for times in others)):
-                raise table.sheet.fault(row, index, "the duration is missing: fill it in, or delete the row")
-        if (row.number, index) in table.sheet.merged:
+def _in_one_unit(columns: Columns, found: Findings) -> tuple[str | None, Columns]:
+    """The finest unit of the run and setup times, and the columns with a unit for every time."""
+
+    def units_of(*groups: list[Times]) -> set[str | None]:
+        return {unit for group in groups for times in group for unit in times.units}
+
+    stated = units_of(columns.run, columns.setup, columns.wait)
+    run = [units.settled(times, stated, found, is_main=True) for times in columns.run]
+    columns = Columns(
+        run, *([units.settled(times, units_of(run), found) for times in group] for group in columns[1:])
+    )
+    of_work = units_of(columns.run, columns.setup) - {None}
+    if "days" in of_work and len(of_work) > 1:
+        found.notes.append("a day of work is taken as 24 hours")
+    return units.finest(of_work) or found.options.get("unit"), columns
+
+
+def _check_cells(table: Table, columns: Columns) -> None:
+    """Only a row that is a wait, or a setup with a dash for its run time, may lack a duration."""
+    index, merged = columns.run[0].column.index, table.sheet.merged
+    for place, (row, time) in enumerate(zip(table.rows, columns.run[0].cells, strict=True)):
+        if merged and (row.number, index) in merged:
             raise table.sheet.fault(
                 row, index, "one duration is merged over several steps: give each its own"
             )
+        if time or any(times.cells[place] for times in columns.run):
+            continue
+        has_machine = any(row(column.index) not in ("", "-") for column in table.of("machine", "centre"))
+        is_wait = not has_machine and any(times.cells[place] for times in columns.wait)
+        if not is_wait and not (
+            row(index) == "-" and any(times.cells[place] for times in columns.setup + columns.wait)
+        ):
+            raise table.sheet.fault(row, index, "the duration is missing: fill it in, or delete the row")
 
 
-def _summed(columns: list[Times], amount: Quantities, unit: str | None, found: Findings) -> list[Exact]:
+def _summed(columns: list[Times], pieces: Quantities, unit: str | None, found: Findings) -> list[Exact]:
     """The columns' sum in each row, with each time multiplied by its pieces or batches."""
-    total: list[Exact] = [0] * len(amount.ordered)
+    total: list[Exact] = [0] * len(pieces.ordered)
     for times in columns:
         values = times.values(unit)
-        if any(time and time.per in ("piece", "batch") for time in set(times.cells)):
-            amount.require(times, found)
+        if times.is_scaled:
+            pieces.require(times, found)
             values = [
-                value and time and value * amount.factor(row, time.per)
+                value * pieces.factor(row, time.per) if value and time else 0
                 for row, (time, value) in enumerate(zip(times.cells, values, strict=True))
-            ]  # type: ignore[misc]
+            ]
         total = [a + b if a and b else a or b or 0 for a, b in zip(total, values, strict=True)]
     return total

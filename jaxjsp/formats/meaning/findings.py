@@ -1,6 +1,6 @@
 """What reading a file has found: what each column was used for, what was assumed, and what must be asked."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -9,9 +9,10 @@ from typing import TypeVar
 from jaxjsp.formats import amounts, numbers
 from jaxjsp.formats.amounts import Amount
 from jaxjsp.formats.options import OWN_OPTIONS, Options
-from jaxjsp.formats.tables import contents
+from jaxjsp.formats.tables import contents, names
 from jaxjsp.formats.tables.sheet import Row, Value
 from jaxjsp.formats.tables.table import Column, Table
+from jaxjsp.shop.instance import Name
 from jaxjsp.support.errors import InputError
 
 Exact = int | Fraction
@@ -43,8 +44,21 @@ class Findings:
     """What each column of each sheet was taken for. That is nothing for one that was weighed and put aside.
     """
 
-    def ask(self, table: Table, problem: str, column: int | None = None) -> None:
-        self.doubts.append(str(table.fault(problem, column)))
+    def ask(self, table: Table, problem: str) -> None:
+        self.doubts.append(str(table.fault(problem)))
+
+    def ask_at(self, table: Table, row: Row, column: Column, problem: str) -> None:
+        self.doubts.append(str(table.sheet.fault(row, column.index, problem)))
+
+    def doubt_names(
+        self, table: Table, column: Column, role: str, labels: Sequence[Name], rows: list[Row]
+    ) -> None:
+        """A doubtful name is asked about, or just noted if the user vouched for its column by naming it."""
+        doubt = next(names.doubts(table.sheet, [(row, column.index) for row in rows], labels, role), None)
+        if doubt and column.is_named:
+            self.notes.append(f"names were taken as typed, though {doubt}")
+        elif doubt:
+            self.doubts.append(f"{doubt}, or take names as typed with {naming(column.title, role)}")
 
     def use(self, table: Table, column: Column, purpose: str = "") -> None:
         self.uses[id(table.sheet), column.index] = purpose or self.uses.get(
@@ -65,16 +79,17 @@ class Findings:
             if other.is_loose and not best.is_loose:
                 continue
             self.use(table, other)
-            is_equal = (other.rank, other.is_named) == (best.rank, best.is_named)
+            is_equal = other.rank == best.rank and not best.is_named
             if is_equal and table.cells(other.index) != table.cells(best.index):
                 self.choose(table, role, [best, other])
         return best
 
-    def choose(self, table: Table, role: str, rivals: list[Column]) -> None:
+    def choose(self, table: Table, role: str, rivals: list[Column], more: str = "") -> None:
         titles = table.titles(column.index for column in rivals)
         advice = f"--{role}-column" if role in OWN_OPTIONS else naming("HEADER", role)
         self.ask(
-            table, f"the {role.replace('_', ' ')} may be in any of the columns {titles}: choose with {advice}"
+            table,
+            f"the {role.replace('_', ' ')} may be in any of the columns {titles}: choose with {advice}{more}",
         )
 
     @contextmanager
@@ -140,6 +155,16 @@ def parsed(table: Table, column: Column, what: str, parse: Callable[[Value], T])
 def filled(table: Table, *roles: str) -> list[Column]:
     """The columns with these roles that hold anything."""
     return [c for c in table.of(*roles) if not all(map(contents.is_nothing, table.sample(c.index)))]
+
+
+def follows(table: Table, column: Column, leader: Column) -> bool:
+    """Whether rows that agree in `leader` also agree in `column`. Empty cells do not count."""
+    pairs = {
+        pair
+        for pair in zip(table.cells(leader.index), table.cells(column.index), strict=True)
+        if "" not in pair
+    }
+    return len(pairs) == len({first for first, _ in pairs})
 
 
 def naming(title: str, role: str) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from jaxjsp.formats import headers
 from jaxjsp.formats.meaning import changeover_matrix, wide
@@ -22,6 +22,7 @@ JOB_ROLES = ("job", "lot", "routing", "part", "project")
 MACHINE_ROLES = ("machine", "centre", "machine_list")
 TIME_ROLES = ("duration", "time_left", "rate", "labour")
 
+_OF_MACHINES = ("count", "capacity", "shift", "reason", "daily_hours", "efficiency", "weekdays", "date")
 _MOST_TABLES = 20
 
 
@@ -35,30 +36,39 @@ def tables_in(sheet: Sheet, named: Named) -> Iterator[tuple[str | None, Table]]:
         yield kind, table
 
 
+def label(table: Table) -> headers.Header:
+    """What the name of a table's sheet or file says."""
+    return headers.understand(table.sheet.name or table.sheet.file.rpartition(".")[0])
+
+
 def job_columns(table: Table) -> list[Column]:
-    """The columns that may name the jobs, the likeliest first."""
+    """The columns that may name the jobs, the likeliest first. A bare ID must not just count the rows."""
     found = table.of(*JOB_ROLES)
     sure = [column for column in found if not column.is_loose]
-    names = [column for column in table.of("name") if column.header.has("name") and not column.is_loose]
     if named := [column for column in sure if column.is_named and column.role == "job"]:
         return named
-    unique = [c for c in names if 1 < len(table.rows) == len(set(table.cells(c.index))) and table.of("step")]
-    return sure or [column for column in names if column not in unique] or found
+    return sure or [c for c in table.of("name") if not c.is_loose and has_runs(table, c)] or found
+
+
+def has_runs(table: Table, column: Column) -> bool:
+    """Whether each name in a column has rows that stand together, and some have several."""
+    cells = table.cells(column.index)
+    written = [cell for cell in cells if cell != ""]
+    return 0 < len([*groupby(written)]) == len(set(written)) < len(cells)
 
 
 def machine_columns(table: Table) -> list[Column]:
+    """The columns that may name the machines. Press or Line will do, but not an order's numbered lines."""
     found = table.of(*MACHINE_ROLES)
-    sure = [column for column in found if not column.is_loose]
-    places = [c for c in table.of("place", "line") if not c.is_loose and not c.header.has("job", "order")]
-    return sure or places or found
+    places = [column for column in table.of("place") if column.header.has("machine_kind")]
+    places += [c for c in table.of("line") if not contents.holds("counts", table.sample(c.index))]
+    return [c for c in found if not c.is_loose] or [c for c in places if not c.is_loose] or found
 
 
 def weekday_columns(table: Table) -> dict[int, frozenset[int]]:
     """The columns that are headed by days of the week."""
-    found = {column.index: contents.weekdays(column.title) for column in table.columns}
-    return (
-        {index: days for index, days in found.items() if days} if sum(map(bool, found.values())) > 1 else {}
-    )
+    found = {column.index: days for column in table.columns if (days := contents.weekdays(column.title))}
+    return found if len(found) > 1 else {}
 
 
 def _kind(table: Table) -> str | None:
@@ -66,30 +76,36 @@ def _kind(table: Table) -> str | None:
         return any(contents.holds(kind, table.sample(column.index)) for column in table.of(*roles))
 
     has_jobs = any(not column.is_loose for column in table.of(*JOB_ROLES))
-    has_machines, has_times = bool(machine_columns(table)), bool(table.of(*TIME_ROLES))
-    has_ends = bool(table.of("from") and table.of("to"))
-    label = headers.understand(table.sheet.name or table.sheet.file.rpartition(".")[0])
-    is_worded = has_ends and not any(holds(kind, "from", "to") for kind in ("dates", "clock"))
-    if is_worded and table.of("duration", "setup", "changeover") and not table.of("job", "step"):
+    has_machines, has_ends = bool(machine_columns(table)), bool(table.of("from") and table.of("to"))
+    has_clock = has_ends and holds("clock", "from")
+    is_worded = has_ends and not holds("dates", "from", "to") and not holds("times of day", "from", "to")
+    if (
+        is_worded
+        and table.of("duration", "setup", "changeover")
+        and not table.of("job", "step", "weekdays", "shift")
+    ):
         return CHANGEOVERS
-    if has_machines and has_times and (has_jobs or (job_columns(table) and not _is_about_machines(table))):
+    if (
+        has_machines
+        and table.of(*TIME_ROLES)
+        and (has_jobs or (job_columns(table) and not table.of(*_OF_MACHINES)))
+    ):
         return OPERATIONS
     if has_jobs:
         return ORDERS
-    if holds("dates", "from", "date") and not (table.of("weekdays") and holds("clock", "from")):
+    if holds("dates", "from", "date") and not (table.of("weekdays") and has_clock):
         return CLOSED
-    has_hours = (has_ends and holds("clock", "from")) or table.of("hours") or weekday_columns(table)
-    if has_machines or (label.has("machine", "resource", "centre") and table.of("name")):
-        return MACHINES
-    if has_hours:
+    has_hours = has_clock or bool(table.of("hours") or weekday_columns(table))
+    if has_hours and not (has_machines and _lists_machines(table)):
         return SHIFTS
+    if has_machines or (label(table).has("machine", "resource", "centre") and table.of("name")):
+        return MACHINES
     return ORDERS if table.of("name") and table.of("due", "quantity", "release") else None
 
 
-def _is_about_machines(table: Table) -> bool:
-    return bool(
-        table.of("count", "capacity", "shift", "reason", "daily_hours", "efficiency", "weekdays", "date")
-    )
+def _lists_machines(table: Table) -> bool:
+    """Whether a table with machines and their hours also groups or counts them."""
+    return bool(table.of("count", "capacity", "quantity", "release")) or len(machine_columns(table)) > 1
 
 
 def _stacked(sheet: Sheet) -> list[Sheet]:

@@ -1,156 +1,124 @@
-"""What must come before what: jobs that follow others, parents, and precedences between steps."""
+"""The columns that say what comes before what: previous jobs, parents, and previous or next steps."""
 
-from collections import defaultdict
-from collections.abc import Iterator
-from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise
+from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 from jaxjsp.formats import limits
 from jaxjsp.formats.meaning import jobs as job_tables
-from jaxjsp.formats.meaning.findings import Findings, counted, filled, ignoring, naming
+from jaxjsp.formats.meaning.branches import Edge
+from jaxjsp.formats.meaning.findings import Findings, filled, ignoring, naming
 from jaxjsp.formats.meaning.jobs import Job
 from jaxjsp.formats.meaning.steps import Line
 from jaxjsp.formats.tables import contents, names
 from jaxjsp.formats.tables.sheet import Cell
 from jaxjsp.formats.tables.table import Column, Table
-from jaxjsp.shop.instance import Name
 from jaxjsp.support.errors import InputError, listing
 
-_ROLES = ("previous", "previous_job", "previous_step", "next", "next_step", "parent")
+_BACKWARD, _FORWARD = ("previous", "previous_job", "previous_step"), ("next", "next_step", "parent")
 _NO_ONE = ("0", "-1")
 
 
-class Chain(NamedTuple):
-    """Steps that follow each other. A job is one chain, unless its precedences branch."""
+class Mention(NamedTuple):
+    """A name in a row of a job, and the job that has this name, if any."""
 
-    name: Name
     job: Job
-    lines: list[Line]
-    after: list[Name]
-    is_last: bool = True
+    row: int
+    other: Job | None
 
 
-def chains(jobs: list[Job], every: list[Line], live: list[Line], found: Findings) -> list[Chain]:
-    """`every` also holds the finished steps, which others may still name."""
-    operations = job_tables.tables_of(jobs)[0]
-    edges: list[tuple[Line, Line]] = []
-    for table in job_tables.tables_of(jobs):
-        for column in filled(table, *_ROLES):
+def read(jobs: list[Job], lines: list[Line], found: Findings) -> list[Edge]:
+    """Links between jobs go into the jobs. Those between steps are returned."""
+    tables = job_tables.tables_of(jobs)
+    edges = []
+    for table in tables:
+        for column in filled(table, *_BACKWARD, *_FORWARD):
             found.use(table, column)
-            with found.collecting(column):
-                edges += _read(table, column, jobs, every if table is operations else [], found)
-    routes: dict[Job, list[Line]] = {}
-    for line in live:
-        routes.setdefault(line.job, []).append(line)
-    if edges:
-        return _branched(routes, every, edges, found)
-    present = {job.name for job in routes}
-    return [
-        Chain(job.name, job, lines, [name for name in job.after if name in present])
-        for job, lines in routes.items()
-    ]
+            if not contents.holds("flags", table.sample(column.index)):  # `Is parent`
+                with found.collecting(column):
+                    edges += _read(table, column, jobs, lines if table is tables[0] else [], found)
+    return edges
 
 
-def _read(
-    table: Table, column: Column, jobs: list[Job], lines: list[Line], found: Findings
-) -> list[tuple[Line, Line]]:
-    """Links between jobs go into the jobs. Those between steps are returned, the earlier first."""
-    header, cells = column.header, table.cells(column.index)
-    if (
-        column.role == "parent"
-        and all(contents.flag(cell) is not None for cell in set(cells) - {1, "1"})
-        and not {1, "1"} & set(cells)
-    ):
-        return []
-    is_forward = column.role in ("next", "next_step", "parent")
-    about_steps = column.role.endswith("_step") or (
-        not column.is_named and header.has("step", "task", "sequence")
+def _read(table: Table, column: Column, jobs: list[Job], lines: list[Line], found: Findings) -> list[Edge]:
+    """The header may say whether a column names jobs or steps. Otherwise its cells must."""
+    is_forward, subject = column.role in _FORWARD, _subject(column)
+    mentions = [*_mentions(table, column, jobs)]
+    edges = _edges(table, column, lines) if lines and subject != "job" else None
+    are_jobs = subject != "step" and all(
+        one.other and (is_forward or one.other is not one.job) for one in mentions
     )
-    about_jobs = column.role in ("previous_job", "parent") or (
-        not about_steps and not column.is_named and header.has("job", "order", "production_order", "lot")
-    )
-    by_name = {names.key(job.name): job for job in jobs}
-    job_links = [
-        (job, row, name)
-        for job in jobs
-        for row in job.rows.get(table, ())
-        for name in _items(cells[row], by_name)
-    ]
-    unknown = [(row, name) for _, row, name in job_links if name not in by_name and name not in _NO_ONE]
-    are_jobs = not about_steps and not unknown
-    step_links = None if about_jobs or not lines else _step_links(table, cells, lines)
+    as_jobs, as_steps = ("parent", "next_step") if is_forward else ("previous_job", "previous_step")
     if column.is_loose:
-        if are_jobs or step_links:
-            role = "parent" if is_forward else "previous_job" if are_jobs else "previous_step"
-            found.ask(
-                table,
-                f"the column {column.title!r} may say what comes first: "
-                f"add {naming(column.title, role)} or {ignoring(column.title)}",
-            )
+        if are_jobs or edges:
+            fix = f"add {naming(column.title, as_jobs if are_jobs else as_steps)} or {ignoring(column.title)}"
+            found.ask(table, f"the column {column.title!r} may say what comes first: {fix}")
         return []
-    names_itself = column.role != "parent" and any(by_name.get(name) is job for job, _, name in job_links)
-    if step_links and are_jobs and not names_itself:
-        roles = ("parent", "next_step") if is_forward else ("previous_job", "previous_step")
-        found.ask(
-            table,
-            f"the column {column.title!r} may name jobs or steps: "
-            f"add {' or '.join(naming(column.title, role) for role in roles)}",
-        )
-    if step_links is not None and (step_links or not are_jobs):
+    if edges and are_jobs and mentions:
+        fix = f"add {naming(column.title, as_jobs)} or {naming(column.title, as_steps)}"
+        found.ask(table, f"the column {column.title!r} may name jobs or steps: {fix}")
+    if edges is not None and (edges or not are_jobs):
         found.use(table, column, "next steps" if is_forward else "previous steps")
-        return [pair[::-1] if is_forward else pair for pair in step_links]
-    if column.role == "parent" and unknown:
-        found.not_modelled.append(
-            f"parents in {column.title!r} that are no job of the file: "
-            f"{listing([*dict.fromkeys(cells[row] for row, _ in unknown)], most=5)}"
-        )
-    elif not are_jobs:
-        row = unknown[0][0] if unknown and not about_steps else _first_unknown(table, cells, lines)
-        kind = (
-            "job"
-            if about_jobs or not lines
-            else "step of the job"
-            if about_steps
-            else "job, nor a step of this one"
-        )
-        raise table.sheet.fault(
-            table.rows[row],
-            column.index,
-            f"{str(cells[row])[:40]!r} is no {kind}: correct it, or delete it if that work is finished",
-        )
-    found.use(table, column, "parent" if is_forward else "previous jobs")
-    for job, _, name in job_links:
-        if (other := by_name.get(name)) and not (other is job and column.role == "parent"):
-            earlier, later = (job, other) if is_forward else (other, job)
-            later.after.append(earlier.name)
-    if (
-        lines
-        and not is_forward
-        and any(
-            row != job.rows[table][0]
-            and cells[row] != cells[job.rows[table][0]]
-            and row != min(job.rows[table])
-            for job, row, _ in job_links
-        )
-    ):
-        found.notes.append(
-            f"a job that {column.title!r} names on a later step is waited for by the whole job"
-        )
+        return [(b, a) for a, b in edges] if is_forward else edges
+    if not are_jobs and column.role != "parent":
+        raise _unknown_name(table, column, mentions, lines if subject != "job" else [])
+    _link_jobs(table, column, mentions, found)
     return []
 
 
-def _items(cell: Cell, known: dict | set) -> list[str]:
-    if contents.is_nothing(cell):
-        return []
-    if names.key(cell) in known:
-        return [names.key(cell)]
-    listed = [names.key(item) for item in names.split(str(cell))]
-    spaced = [
-        names.key(item)
-        for item in names.split(str(cell).replace("+", ",").replace("&", ","), also_spaces=True)
-    ]
-    return spaced if all(item in known for item in spaced) else listed
+def _subject(column: Column) -> str | None:
+    if column.role in ("previous_job", "parent"):
+        return "job"
+    if column.role.endswith("_step") or column.header.has("step", "task", "sequence"):
+        return "step"
+    return "job" if column.header.has("job", "order", "production_order", "lot") else None
+
+
+def _mentions(table: Table, column: Column, jobs: list[Job]) -> Iterator[Mention]:
+    by_name, cells = {names.key(job.name): job for job in jobs}, table.cells(column.index)
+    for job in jobs:
+        for row in job.rows.get(table, ()):
+            for name in _items(cells[row], by_name):
+                if name in by_name or name not in _NO_ONE:
+                    yield Mention(job, row, by_name.get(name))
+
+
+def _link_jobs(table: Table, column: Column, mentions: list[Mention], found: Findings) -> None:
+    is_forward, cells = column.role in _FORWARD, table.cells(column.index)
+    found.use(table, column, "parent" if is_forward else "previous jobs")
+    for job, _, other in mentions:
+        if other and other is not job:  # the top of an assembly may be its own parent
+            earlier, later = (job, other) if is_forward else (other, job)
+            later.after.append(earlier.name)
+    if strangers := [*dict.fromkeys(cells[one.row] for one in mentions if not one.other)]:
+        found.not_modelled.append(
+            f"parents in {column.title!r} that are no job of the file: {listing(strangers, most=5)}"
+        )
+    if not is_forward and any(cells[row] != cells[job.rows[table][0]] for job, row, _ in mentions):
+        found.notes.append(
+            f"a job that {column.title!r} names on a later step is waited for by the whole job"
+        )
+
+
+def _edges(table: Table, column: Column, lines: list[Line]) -> list[Edge] | None:
+    """Each named step with the step that names it, if all the names are steps of the job or unique in the
+    table.
+    """
+    cells = table.cells(column.index)
+    for keys in _step_names(table, lines):
+        known = set(keys)
+        own = {(line.job, key): line for line, key in zip(lines, keys, strict=True)}
+        anywhere = dict(zip(keys, lines, strict=True)) if len(known) == len(lines) else {}
+        named = [(name, line) for line in lines for name in _items(cells[line.rows[0]], known)]
+        limits.at_most(len(named), limits.MAX_CHOICES, "precedences")
+        others = [own.get((line.job, name)) or anywhere.get(name) for name, line in named]
+        if all(other or name in _NO_ONE for other, (name, _) in zip(others, named, strict=True)):
+            pairs = zip(others, named, strict=True)
+            return [
+                (other, line)
+                for other, (name, line) in pairs
+                if other and not (other is line and name in _NO_ONE)
+            ]
+    return None
 
 
 def _step_names(table: Table, lines: list[Line]) -> Iterator[list[str]]:
@@ -161,109 +129,26 @@ def _step_names(table: Table, lines: list[Line]) -> Iterator[list[str]]:
         yield [names.key(cells[line.rows[0]]) for line in lines]
 
 
-def _step_links(table: Table, cells: list[Cell], lines: list[Line]) -> list[tuple[Line, Line]] | None:
-    """Pairs of a named step and the step that names it. A name is sought in the job, then anywhere."""
-    for keys in _step_names(table, lines):
-        own = {(line.job, key): line for line, key in zip(lines, keys, strict=True)}
-        anywhere = dict(zip(keys, lines, strict=True)) if len(known := set(keys)) == len(lines) else {}
-        pairs = [
-            (own.get((line.job, name)) or anywhere.get(name) or name, line)
-            for line in lines
-            for name in _items(cells[line.rows[0]], known)
-        ]
-        if all(isinstance(other, Line) or other in _NO_ONE for other, _ in pairs):
-            limits.at_most(len(pairs), limits.MAX_CHOICES, "precedences")
-            return [
-                (other, line)
-                for other, line in pairs
-                if isinstance(other, Line) and not (other is line and line.label == "0")
-            ]
-    return None
+def _items(cell: Cell, known: Container[str]) -> list[str]:
+    if contents.is_nothing(cell):
+        return []
+    for items in ([cell], names.split(str(cell), also="+&"), names.split(str(cell), also=" ")):
+        if all(names.key(item) in known for item in items):
+            return [*map(names.key, items)]
+    return [*map(names.key, names.split(str(cell)))]
 
 
-def _first_unknown(table: Table, cells: list[Cell], lines: list[Line]) -> int:
-    own = {(line.job, names.key(line.label)) for line in lines}
-    rows = (
-        line.rows[0]
-        for line in lines
-        for name in _items(cells[line.rows[0]], set())
-        if (line.job, name) not in own and name not in _NO_ONE
-    )
-    return next(rows, next(row for row, cell in enumerate(cells) if not contents.is_nothing(cell)))
-
-
-def _branched(
-    routes: dict[Job, list[Line]], every: list[Line], edges: list[tuple[Line, Line]], found: Findings
-) -> list[Chain]:
-    """Cut the steps into chains. A job that names no precedence of its own keeps the order of its steps."""
-    linked = {a.job for a, b in edges if a.job is b.job}
-    edges = edges + [(a, b) for a, b in pairwise(every) if a.job is b.job and a.job not in linked]
-    live = {line for lines in routes.values() for line in lines}
-    before: dict[Line, dict[Line, None]] = {line: {} for line in every}
-    for earlier, later in edges:
-        before[later][earlier] = None
-    try:
-        order = list(TopologicalSorter(before).static_order())
-    except CycleError as error:
-        circle = listing([f"job {line.job.name!r} step {line.label}" for line in error.args[1][1:]])
-        raise InputError(f"these steps wait for each other in a circle: {circle}") from None
-    for line in order:  # a finished step passes on what it waited for, and a step's grandparents add nothing
-        direct = {
-            one: None for other in before[line] for one in ([other] if other in live else before[other])
-        }
-        implied = {one for other in direct for one in before[other]} if len(direct) < 100 else set()
-        before[line] = {one: None for one in direct if one not in implied}
-    order = [line for line in order if line in live]
-    _merge_runs(order, before)
-    followers: dict[Line, list[Line]] = defaultdict(list)
-    for line in order:
-        for other in before[line]:
-            followers[other].append(line)
-    runs: dict[Job, list[list[Line]]] = {job: [] for job in routes}
-    run_of: dict[Line, list[Line]] = {}
-    for line in order:
-        only = next(iter(before[line])) if len(before[line]) == 1 else None
-        if only and only.job is line.job and len(followers[only]) == 1:
-            run_of[line] = run_of[only]
-        else:
-            runs[line.job].append(run_of.setdefault(line, []))
-        run_of[line].append(line)
-    split = [job for job in runs if len(runs[job]) > 1]
-    name_of = {
-        run[0]: (str(job.name) if split else job.name) if run is own[-1] else f"{job.name}/{run[0].label}"
-        for job, own in runs.items()
-        for run in own
-    }
-    last = {
-        job.name: [name_of[run[0]] for run in own if not any(one.job is job for one in followers[run[-1]])]
-        for job, own in runs.items()
-    }
-    if split:
-        found.notes.append(
-            f"the steps of {counted(len(split), 'job')} branch, so each branch is planned as a job, named "
-            "after its first step: "
-            f"{listing([name_of[run[0]] for job in split for run in runs[job][:-1]], most=4)}"
-        )
-    return [
-        Chain(
-            name_of[run[0]],
-            job,
-            run,
-            [name_of[run_of[other][0]] for other in before[run[0]]]
-            + [one for name in job.after for one in last.get(name, ())],
-            name_of[run[0]] in last[job.name],
-        )
-        for job, own in runs.items()
-        for run in own
+def _unknown_name(table: Table, column: Column, mentions: list[Mention], lines: list[Line]) -> InputError:
+    cells = table.cells(column.index)
+    steps = {(line.job, names.key(line.label)) for line in lines}
+    rows = [
+        row
+        for job, row, other in mentions
+        if other in (None, job) and any((job, name) not in steps for name in _items(cells[row], ()))
     ]
-
-
-def _merge_runs(order: list[Line], before: dict[Line, dict[Line, None]]) -> None:
-    """Where a job's precedences allow one order only, each step needs just the one before it."""
-    routes: dict[Job, list[Line]] = {}
-    for line in order:
-        routes.setdefault(line.job, []).append(line)
-    for job, route in routes.items():
-        if all(a in before[b] for a, b in pairwise(route)):
-            for a, b in pairwise(route):
-                before[b] = {one: None for one in before[b] if one is a or one.job is not job}
+    row = rows[0] if rows else next(row for row, cell in enumerate(cells) if not contents.is_nothing(cell))
+    kind = {"job": "other job", "step": "step of this job"}.get(
+        _subject(column) or "", "other job, and no step of this one"
+    )
+    fix = "correct it, or delete it if that work is finished"
+    return table.sheet.fault(table.rows[row], column.index, f"{str(cells[row])[:40]!r} is no {kind}: {fix}")

@@ -38,12 +38,8 @@ def release_times(jobs: list[Job], clock: Timeline, found: Findings) -> dict[Job
             column = columns[table]
             both = " and ".join(str(table.rows[row](column.index)) for row in (first[0], odd))
             fix = f"give a job one, as single steps can have none, or add {ignoring(column.title)}"
-            found.doubts.append(
-                str(
-                    table.sheet.fault(
-                        table.rows[odd], column.index, f"job {job.name!r} has the release times {both}: {fix}"
-                    )
-                )
+            found.ask_at(
+                table, table.rows[odd], column, f"job {job.name!r} has the release times {both}: {fix}"
             )
             break
         release[job] = max(first[1], 0)
@@ -172,5 +168,5 @@ def _ranked(
             f"{naming(column.title, 'rank')}",
         )
     else:
-        found.use(table, column, "priority, which does not matter as no two jobs share a machine")
+        found.notes.append(f"{column.title!r} does not matter, as no two jobs share a machine")
     return None

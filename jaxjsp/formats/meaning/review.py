@@ -1,243 +1,161 @@
 """The columns that no stage used. Those that may matter are asked about or named."""
 
-from datetime import datetime, time
-from itertools import pairwise
+from collections import defaultdict
 
 from jaxjsp.formats import amounts
 from jaxjsp.formats.meaning import kinds
 from jaxjsp.formats.meaning.findings import Findings, ignoring, naming
 from jaxjsp.formats.tables import contents, names
-from jaxjsp.formats.tables.sheet import Cell, Unusable
+from jaxjsp.formats.tables.sheet import Cell
 from jaxjsp.formats.tables.table import Column, Table
-from jaxjsp.shop.instance import Name
 from jaxjsp.support.errors import listing
 
 _NOT_MODELLED = {
-    "second resources": ("tool", "operator", "labour"),
-    "overlapping steps": ("overlap",),
-    "batching": ("batching", "batch_size"),
-    "scrap": ("scrap",),
-    "efficiency and availability": ("efficiency", "rate"),
-    "limits on waiting": ("longest_wait",),
-    "queue times": ("queue",),
-    "hours per day or week with no times of day": ("daily_hours",),
-    "breaks with no time of day": ("break",),
-    "shifts with no hours": ("shift", "weekdays", "hours"),
-    "priorities, which need due dates": ("priority", "rank", "rush"),
-    "families with no table of changeovers": ("family",),
-    "alternative routings": ("option",),
+    role: feature
+    for feature, roles in {
+        "second resources": ("tool", "operator", "labour"),
+        "overlapping steps": ("overlap",),
+        "batching": ("batching", "batch_size"),
+        "scrap": ("scrap",),
+        "efficiency and availability": ("efficiency", "rate"),
+        "limits on waiting": ("longest_wait",),
+        "queue times": ("queue",),
+        "hours per day or week": ("daily_hours",),
+        "breaks with no time of day": ("break",),
+        "shifts with no hours": ("shift", "weekdays", "hours"),
+        "priorities, which need due dates": ("priority", "rank", "rush"),
+        "families with no table of changeovers": ("family",),
+        "alternative routings": ("option",),
+    }.items()
+    for role in roles
 }
-_MAY_MATTER = {
-    "setup": ("setup", "changeover", "teardown"),
-    "wait": ("wait", "move"),
-    "due": ("due", "deadline", "promised"),
-    "release": ("release", "earliest"),
-    "previous_job": ("previous",),
-    "alternative": ("alternative",),
+_SUSPECTS = {  # the role that a header with one of these concepts may have, and what that is in words
+    ("setup", "changeover", "teardown"): ("setup", "setup times"),
+    ("wait", "move"): ("wait", "waits"),
+    ("due", "deadline", "promised"): ("due", "due dates"),
+    ("release", "earliest"): ("release", "release times"),
+    ("previous",): ("previous_job", "jobs that come first"),
+    ("alternative",): ("alternative", "alternative machines"),
 }
-_PROGRESS = ("progress", "time_done", "time_left", "quantity_done", "quantity_left", "percent_done")
-_NOT_CARRIED = ("job", "step", "step names", "machine", "duration", "unit", "due", "release", "wait", "setup")
+_PROGRESS = ("quantity_done", "time_done", "percent_done", "quantity_left", "time_left")
+_OF_MACHINES = ("setup", "changeover", "wait", "from", "to", "duration", "capacity", "quantity")
+_WIDEST = 100
 
 
-def unused(tables: list[tuple[str, Table]], jobs: set[Name], has_due: bool, found: Findings) -> None:
+def unused(tables: list[tuple[str, Table]], found: Findings) -> None:
     titles, ignored = [], []
-    features: dict[str, list[str]] = {}
+    features = defaultdict(list)
     for kind, table in tables:
+        if not any(found.use_of(table, column) for column in table.columns):
+            continue
         for column in table.columns:
             cells = [cell for cell in table.sample(column.index) if not contents.is_nothing(cell)]
-            if found.use_of(table, column) or not cells:
+            use = found.use_of(table, column)
+            if use or not cells:
                 continue
-            feature = next((name for name, roles in _NOT_MODELLED.items() if column.role in roles), None)
-            is_plain = all(contents.flag(cell) is False for cell in cells) or (
-                column.role == "efficiency" and set(map(str, cells)) <= {"1", "100", "100%"}
-            )
             if column.role == "ignored":
                 ignored.append(repr(column.title))
-            elif feature and not is_plain:
-                features.setdefault(feature, []).append(repr(column.title))
-            elif (
-                is_plain
-                or found.use_of(table, column) is not None
-                or not _matters(kind, table, column, cells, jobs, has_due, found)
-            ):
+            elif _is_idle(column, cells):
                 titles.append(repr(column.title))
-        known = {column.index for column in table.columns}
-        widest = max((len(row.cells) for row in table.rows), default=0)
-        titles += [f"column {c + 1}" for c in range(min(widest, 100)) if c not in known and table.sample(c)]
-    found.not_modelled += [
-        f"{name} (column{'s' * (len(own) > 1)} {', '.join(own)})" for name, own in features.items()
-    ]
-    if ignored:
-        found.left_out.append(f"as asked, the column{'s' * (len(ignored) > 1)} {listing(ignored)}")
-    if titles:
-        found.notes.append(f"columns not used: {listing([*dict.fromkeys(titles)], most=30)}")
+            elif column.role in _NOT_MODELLED and not (use is not None and column.role == "rate"):
+                features[_NOT_MODELLED[column.role]].append(repr(column.title))
+            elif use is not None or not _is_reported(kind, table, column, cells, found):
+                titles.append(repr(column.title))
+        widest = min(max((len(row.cells) for row in table.rows), default=0), _WIDEST)
+        titles += [f"column {c + 1}" for c in range(widest) if table.header(c) == "" and table.sample(c)]
+    found.not_modelled += [f"{feature} ({_columns(own)})" for feature, own in features.items()]
+    found.left_out += [f"as asked, the {_columns(ignored)}"] if ignored else []
+    found.notes += [f"columns not used: {listing([*dict.fromkeys(titles)], most=30)}"] if titles else []
 
 
-def descriptive(table: Table, found: Findings) -> list[Column]:
-    """The columns that a plan carries along."""
-    return [
-        column
-        for column in table.columns
-        if column.role != "ignored"
-        and (use := found.use_of(table, column) or "") not in _NOT_CARRIED
-        and not use.startswith(("time", "duration", "remaining", "alternative", "previous", "next", "number"))
-        and table.sample(column.index)
-    ]
+def _columns(titles: list[str]) -> str:
+    return f"column{'s' * (len(titles) > 1)} {listing(titles)}"
 
 
-def detail(cell: Cell) -> str | int | float | None:
-    if isinstance(cell, datetime):
-        return cell.date().isoformat() if cell.time() == time() else cell.isoformat(" ", "minutes")
-    return (
-        None
-        if cell == "" or isinstance(cell, Unusable)
-        else cell
-        if isinstance(cell, str | int | float)
-        else str(cell)
-    )
+def _is_idle(column: Column, cells: list[Cell]) -> bool:
+    """Whether a column says that what it stands for does not occur."""
+    values = {str(cell).rstrip("%").strip() for cell in cells}
+    if column.role == "efficiency" or column.header.has("parallel"):
+        return all(names.key(value) in ("1", "100") for value in values)
+    return all(contents.flag(value) is False or not value.strip("0.,:") for value in values)
 
 
-def _matters(
-    kind: str,
-    table: Table,
-    column: Column,
-    cells: list[Cell],
-    jobs: set[Name],
-    has_due: bool,
-    found: Findings,
-) -> bool:
+def _is_reported(kind: str, table: Table, column: Column, cells: list[Cell], found: Findings) -> bool:
     """Ask about a column that may change the plan, or say that it is not modelled."""
-    header, title = column.header, column.title
-    if (
-        column.role in ("unused", "description")
-        or (header.has("description", "status") and kind != kinds.MACHINES)
-        or contents.holds("flags", cells)
-    ):
+    if column.role in ("unused", "description") or contents.holds("flags", cells):
         return False
-    is_timed = contents.holds("amounts", cells) or contents.holds("dates", cells)
-    if kind not in (kinds.OPERATIONS, kinds.ORDERS):
-        if column.role in (
-            "setup",
-            "changeover",
-            "wait",
-            "status",
-            "from",
-            "to",
-            "duration",
-            "capacity",
-            "quantity",
-        ) and len(set(cells)) > (column.role == "status"):
-            found.not_modelled.append(f"the column {title!r} of the {kind}")
-            return True
+    if kind in (kinds.OPERATIONS, kinds.ORDERS):
+        checks = (_may_be_progress, _may_be_a_rule, _may_link_jobs, _may_be_dates)
+        return not column.header.has("status") and any(
+            check(kind, table, column, cells, found) for check in checks
+        )
+    is_unknown_number = not column.role and contents.holds("amounts", cells)
+    if column.role in _OF_MACHINES or is_unknown_number or (column.role == "status" and len(cells) > 1):
+        found.not_modelled.append(f"the column {column.title!r} of the {kind}")
+        return True
+    return False
+
+
+def _has_use(found: Findings, use: str) -> bool:
+    return use in found.uses.values()
+
+
+def _may_be_progress(kind: str, table: Table, column: Column, cells: list[Cell], found: Findings) -> bool:
+    if column.role not in ("progress", *_PROGRESS) or not contents.holds("amounts", cells):
         return False
-    role = next((role for role, concepts in _MAY_MATTER.items() if header.has(*concepts)), None)
-    role = (
-        role
-        if is_timed
-        or (
-            role in ("previous_job", "alternative")
-            and header.has("machine", "resource", "centre", "job", "order", "step")
+    if kind == kinds.ORDERS and column.role.startswith("time"):
+        found.not_modelled.append(
+            f"the column {column.title!r} of the orders, as it does not say of which step"
         )
-        else None
-    )
-    if column.role in _PROGRESS and is_timed:
-        roles = (
-            ("quantity_done", "time_done", "percent_done") if column.role == "progress" else (column.role,)
-        )
-        found.ask(
-            table,
-            f"the column {title!r} may say how much is done: "
-            f"add {', '.join(naming(title, one) for one in roles)} or {ignoring(title)}",
-        )
-    elif role and kind == kinds.ORDERS and role in ("setup", "wait", "alternative"):
-        found.not_modelled.append(f"the column {title!r} of the orders, as only steps have such a thing")
-    elif role and not (role == "due" and has_due) and not header.has("actual", "done"):
-        what = {
-            "previous_job": "jobs that come first",
-            "alternative": "alternative machines",
-            "wait": "waits",
-        }.get(role, f"{role} times")
-        found.ask(
-            table, f"the column {title!r} may hold {what}: add {naming(title, role)} or {ignoring(title)}"
-        )
-    elif not column.role and len(jobs) > 1 and _names_other_jobs(table, column, cells, jobs, found):
-        found.ask(
-            table,
-            f"the column {title!r} names other jobs: add {naming(title, 'previous_job')}, "
-            f"{naming(title, 'parent')} or {ignoring(title)}",
-        )
-    elif (
-        column.role in ("", "to", "from", "date")
-        and contents.holds("dates", cells)
-        and not amounts.is_amount(cells[0])
-        and not header.has("actual")
-    ):
-        guess = "release" if column.role == "from" else "due"
-        if guess == "due" and has_due:
-            return False
-        found.notes.append(
-            f"the dates in {title!r} are not used; if they are {guess} dates, add {naming(title, guess)}"
-        )
-    else:
-        return False
+        return True
+    roles = _PROGRESS[:3] if column.role == "progress" else (column.role,)
+    fix = f"add {', '.join(naming(column.title, role) for role in roles)} or {ignoring(column.title)}"
+    found.ask(table, f"the column {column.title!r} may say how much is done: {fix}")
     return True
 
 
-def _names_other_jobs(
-    table: Table, column: Column, cells: list[Cell], jobs: set[Name], found: Findings
-) -> bool:
-    own = next((table.cells(c.index) for c in table.columns if found.use_of(table, c) == "job"), None)
-    if own is None or (any(map(amounts.is_amount, cells)) and min(len(str(cell)) for cell in cells) < 4):
+def _may_be_a_rule(kind: str, table: Table, column: Column, cells: list[Cell], found: Findings) -> bool:
+    header = column.header
+    role, what = next((suspect for concepts, suspect in _SUSPECTS.items() if header.has(*concepts)), ("", ""))
+    if role in ("previous_job", "alternative"):
+        fits = header.has("machine", "resource", "centre", "job", "order", "step")
+    else:
+        fits = contents.holds("amounts", cells) or contents.holds("dates", cells)
+    if not role or not fits or header.has("actual", "done") or (role == "due" and _has_use(found, "due")):
         return False
-    keys = set(map(names.key, jobs))
-    is_other = all(a != b for a, b in zip(own, table.cells(column.index), strict=True))
-    return (
-        is_other
-        and "" in table.cells(column.index)
-        and all(names.key(name) in keys for cell in cells for name in names.split(str(cell)))
+    if kind == kinds.ORDERS and role in ("setup", "wait", "alternative"):
+        found.not_modelled.append(f"the column {column.title!r} of the orders, as only steps have {what}")
+    else:
+        fix = f"add {naming(column.title, role)} or {ignoring(column.title)}"
+        found.ask(table, f"the column {column.title!r} may hold {what}: {fix}")
+    return True
+
+
+def _may_link_jobs(kind: str, table: Table, column: Column, cells: list[Cell], found: Findings) -> bool:
+    """Whether a column of unknown meaning names other jobs. Small numbers may do that by chance."""
+    own = next((table.cells(c.index) for c in table.columns if found.use_of(table, c) == "job"), None)
+    if column.role or own is None or any(amounts.is_amount(cell) and len(str(cell)) < 4 for cell in cells):
+        return False
+    jobs = set(map(names.key, own))
+    if not all(names.key(name) in jobs for cell in cells for name in names.split(str(cell))):
+        return False
+    if any(a == b for a, b in zip(own, table.cells(column.index), strict=True)):
+        return False
+    fix = (
+        f"add {naming(column.title, 'previous_job')}, "
+        f"{naming(column.title, 'parent')} or {ignoring(column.title)}"
     )
+    found.ask(table, f"the column {column.title!r} names other jobs: {fix}")
+    return True
 
 
-def missing(table: Table, found: Findings) -> None:
-    """Ask for each column that operations need and this table lacks, naming those that look likely."""
-    lacks = {
-        "job": not kinds.job_columns(table),
-        "machine": not kinds.machine_columns(table),
-        "duration": not table.of(*kinds.TIME_ROLES),
-    }
-    if not (roles := [role for role, is_missing in lacks.items() if is_missing]):
-        return
-    free = [
-        c
-        for c in table.columns
-        if c.role in ("", "unused", "name", "group", "step", "line", "place", "quantity", "setup")
-        and table.sample(c.index)
-    ]
-    numeric = [c for c in free if all(map(amounts.is_amount, table.sample(c.index))) and c.role != "step"]
-    advice = []
-    for role in roles:
-        likely = sorted(
-            numeric if role == "duration" else [c for c in free if c not in numeric] or free,
-            key=lambda c: (bool(c.role), _spread(table, c) * (role == "job")),
-        )
-        likely = [c for c in likely if not (role == "duration" and c.role == "quantity")]
-        advice.append(
-            f"--{role}-column" + (f" (likely {table.titles(c.index for c in likely[:3])})" if likely else "")
-        )
-    wide = (
-        f". If each machine has a column of times, name them like {naming(numeric[0].title, 'machine_time')}"
-        if "machine" in roles and numeric[1:]
-        else ""
-    )
-    found.ask(
-        table,
-        f"found no {' or '.join(roles)} column. The columns are "
-        f"{table.titles(table.header.filled) or 'none'}. A table needs a header and one row per operation; "
-        f"name a column with {', '.join(advice)}{wide}",
-    )
-
-
-def _spread(table: Table, column: Column) -> float:
-    """A job's rows stand together, so its name comes in one run."""
-    cells = table.cells(column.index)[:1000]
-    return sum(a != b for a, b in pairwise(cells)) + 1 - len(set(cells))
+def _may_be_dates(kind: str, table: Table, column: Column, cells: list[Cell], found: Findings) -> bool:
+    """An ERP's own planned start and end are no limits, but a planner's may be."""
+    guess = "release" if column.role == "from" else "due"
+    if column.role not in ("", "to", "from", "date") or column.header.has("actual") or _has_use(found, guess):
+        return False
+    if not contents.holds("dates", cells) or amounts.is_amount(cells[0]):
+        return False
+    fix = f"if they are {guess} dates, add {naming(column.title, guess)}"
+    found.left_out.append(f"the dates in {column.title!r}; {fix}")
+    return True

@@ -18,18 +18,12 @@ def plain(table: Table, found: Findings) -> Table:
     """A table without repeated headers, rules of dashes and, if so told, hidden rows. Ditto marks are
     resolved.
     """
-    sheet, header = table.sheet, [table.header(c) for c in table.header.filled[:2]]
+    table.check_row_widths()
     first = table.header.filled[:2]
-    rows = [row for row in table.rows if [*map(row, first)] != header and not _is_rule(row)]
-    if hidden := sum(row.number in sheet.hidden for row in rows):
-        if found.options.get("hidden_rows") == "skip":
-            rows = [row for row in rows if row.number not in sheet.hidden]
-            found.left_out.append(f"{counted(hidden, 'hidden row')} of {sheet.title}")
-        elif "hidden_rows" not in found.options:
-            advice = "to leave them out, add --hidden-rows skip"
-            found.notes.append(
-                f"{sheet.title} has {counted(hidden, 'hidden row')}, and hidden rows count; {advice}"
-            )
+    titles = [*map(table.header, first)]
+    rows = _shown(
+        [row for row in table.rows if [*map(row, first)] != titles and not _is_rule(row)], table, found
+    )
     table = table.with_rows(rows)
     marked = [c.index for c in table.columns if any(map(_is_ditto, set(table.cells(c.index))))]
     for place in range(1, len(rows)) if marked else ():
@@ -54,43 +48,34 @@ def records(table: Table, keys: Sequence[Column], found: Findings) -> Table:
 
 def operations(table: Table, jobs: list[Column], machines: list[Column], found: Findings) -> Table:
     """The rows that are steps, each with its job filled in."""
-    job = jobs[0].index
-    places = [column.index for column in machines]
-    times = [column.index for column in table.of(*_TIMES)]
-    own = [column.index for column in table.of(*_OF_THE_STEP)]
+    job, places = jobs[0].index, [column.index for column in machines]
+    times, own = ([column.index for column in table.of(*roles)] for roles in (_TIMES, _OF_THE_STEP))
     kept: list[Row] = []
-    dropped: list[Row] = []
+    dropped: dict[int, Row] = {}
     heading: Row | None = None
-    continued = 0
-    for row in table.rows:
+    for place, row in enumerate(table.rows):
         has_machine, has_job = any(row(c) != "" for c in places), row(job) != ""
-        if not (has_machine and has_job):
-            has_time = not all(contents.is_nothing(row(c)) for c in times)
-            if _is_total(row, job, places, times, kept):
-                dropped.append(row)
-                continue
-            if not has_machine and not has_time:
-                dropped.append(row)
-                is_step = any(row(c) != "" for c in own)
+        if not (has_machine and has_job) and _is_total(row, job, places, times, kept):
+            dropped[place] = row
+        elif not has_machine and all(contents.is_nothing(row(c)) for c in times):
+            dropped[place] = row
+            if has_job:  # the job's name and details may have a row of their own, above its steps
                 heading = (
-                    row
-                    if has_job and not is_step
-                    else Row(row.number, []).changed({job: row(job)})
-                    if has_job
-                    else heading
+                    Row(row.number, []).changed({job: row(job)}) if any(row(c) != "" for c in own) else row
                 )
-                continue
-            if not has_job:
-                row = _continued(table, row, jobs, heading, kept)
-                continued += 1
-                if heading and dropped and dropped[-1] is heading:
-                    dropped.pop()
-        kept.append(row)
-        heading = None
-    if continued:
+        else:
+            if not has_job and heading is dropped.get(place - 1) is not None:
+                del dropped[place - 1]
+            kept.append(row if has_job else _continued(table, row, jobs, heading, kept))
+            heading = None
+    if not kept:
+        raise table.fault("the shop is empty: there are no rows under the header")
+    if continued := sum(row(job) == "" for place, row in enumerate(table.rows) if place not in dropped):
         found.notes.append(f"{counted(continued, 'row')} with no job went on with the job above")
-    _report(dropped, table, found)
-    return _with_grouped_machines(table.with_rows(kept), job, machines[0], found)
+    _report(list(dropped.values()), table, found)
+    return _with_grouped_machines(
+        table if kept == table.rows else table.with_rows(kept), job, machines[0], found
+    )
 
 
 def filled_down(table: Table, columns: Sequence[Column]) -> Table:
@@ -99,6 +84,18 @@ def filled_down(table: Table, columns: Sequence[Column]) -> Table:
     for row in table.rows[1:]:
         rows.append(row.changed({c.index: rows[-1](c.index) for c in columns if row(c.index) == ""}))
     return table.with_rows(rows)
+
+
+def _shown(rows: list[Row], table: Table, found: Findings) -> list[Row]:
+    sheet, choice = table.sheet, found.options.get("hidden_rows")
+    hidden = sum(row.number in sheet.hidden for row in rows)
+    if hidden and choice == "skip":
+        found.left_out.append(f"{counted(hidden, 'hidden row')} of {sheet.title}")
+        return [row for row in rows if row.number not in sheet.hidden]
+    if hidden and not choice:
+        fix = "to leave them out, add --hidden-rows skip"
+        found.notes.append(f"{sheet.title} has {counted(hidden, 'hidden row')}, and hidden rows count; {fix}")
+    return rows
 
 
 def _continued(table: Table, row: Row, jobs: list[Column], heading: Row | None, kept: list[Row]) -> Row:

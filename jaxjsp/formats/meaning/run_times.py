@@ -1,221 +1,222 @@
 """Which columns hold the run time, and whether it is for the whole step, a piece or a batch."""
 
-from itertools import permutations, product
+from itertools import product
 from statistics import median
 from typing import NamedTuple
 
-from jaxjsp.formats import amounts
 from jaxjsp.formats.meaning import units
 from jaxjsp.formats.meaning.findings import Exact, Findings, filled, ignoring, naming
+from jaxjsp.formats.meaning.quantities import Numbers, Quantities
 from jaxjsp.formats.meaning.units import Time, Times
 from jaxjsp.formats.tables.table import Column, Table
 from jaxjsp.support.errors import InputError
 
 _ROWS_COMPARED = 300
-_ABSURD_HOURS, _SUSPECT_HOURS = 500, 0.25
+_TOLERANCE, _PRINTED_DIGIT = 0.02, 0.0051
+_ABSURD_HOURS, _SUSPECT_HOURS, _MANY_PIECES = 500, 0.25, 10
 
 
 class Run(NamedTuple):
     columns: list[Times]
     """These add up, as a time per piece and one per batch do."""
-    has_setup: bool = False
+    has_setup: bool
     """Whether the setup time is in them already."""
 
 
-def chosen(table: Table, setup: Times | None, quantity: list[Exact | None], found: Findings) -> Run:
-    """Of several columns, the one that sums up the others. Those that do not agree are asked about."""
+def read(table: Table, setup: Times | None, pieces: Quantities, found: Findings) -> Run:
+    """Each of the times says what it is for."""
+    every = filled(table, "duration", "rate")
     named = [column for column in table.of("duration", "rate") if column.is_named]
     if not named and (left := found.take(table, "time_left", "remaining time")):
-        for column in table.of("duration", "rate", "labour", "time_done"):
+        for column in every:
             found.use(table, column)
-        return Run(
-            [units.read(table, left, "remaining time", found)], not left.header.has("run", "processing")
-        )
-    every = filled(table, "duration", "rate")
+        times = _based(units.read(table, left, "remaining time", found), "step")
+        return Run([times], not left.header.has("run", "processing"))
+
     sure = (
         named
-        or [column for column in every if not column.is_loose]
+        or [c for c in every if not c.is_loose]
         or every
-        or table.of("labour", "duration")[:1]
+        or table.of("labour", "duration", "time_left", "rate")[:1]
     )
-    for column in every if named else sure:
-        found.use(table, column)
     candidates = [units.read(table, column, "duration", found) for column in sure]
-    candidates = [
-        times for times in candidates if any(time and time.value for time in set(times.cells))
-    ] or candidates[:1]
-    candidates.sort(key=lambda times: (_is_scaled(times), not times.column.header.has("total")))
-    run = _summary(candidates, setup, quantity, found)
-    for column in every:
-        if found.use_of(table, column) is None:
-            _review_stranger(table, column, run.columns[0], quantity, found)
+    candidates = [times for times in candidates if not times.is_zero] or candidates[:1]
+    candidates.sort(key=lambda times: (times.is_scaled, not times.column.header.has("total")))
+    run = _summing_up(candidates, setup, pieces.ordered) or _most_telling(candidates, setup, pieces, found)
+    for column in (*every, *sure):
+        if column in sure or named:
+            found.use(table, column)
+        else:
+            _review_stranger(table, column, run.columns[0], pieces.ordered, found)
+    for times in run.columns:
+        per = next((time.per for time in times.cells if time and time.per != "step"), None)
+        found.use(table, times.column, f"time per {per}" if per else "duration")
     return run
 
 
-def with_basis(
-    times: Times, quantity: list[Exact | None], is_routing: bool, is_proved: bool, found: Findings
-) -> Times:
-    """The times, each of which now says what it is for."""
-    table, column = times.table, times.column
-    per, default = found.options.get("time_per"), "step"
-    is_open = any(time and not time.per for time in set(times.cells))
-    if column.role == "time_left" or is_proved:
-        per = "step"
-    elif per or all(one in (None, 1) for one in quantity):
-        pass
-    elif is_open and filled(table, "base_quantity"):
-        default = "piece"
-    elif is_open and _may_be_per_piece(times, quantity, is_routing):
-        choices = "--time-per piece, --time-per batch" if filled(table, "batch_size") else "--time-per piece"
-        found.ask(
-            table,
-            f"there are quantities, and {column.title!r} may be the time of one piece or of them all: "
-            f"add {choices} or --time-per step",
-        )
-    elif is_open and not column.header.has("total"):
-        found.notes.append(
-            f"{column.title!r} is taken as the time of the whole step, and not multiplied by the quantity; "
-            "--time-per piece does that"
-        )
-    elif (
-        not is_open
-        and column.header.per == "piece"
-        and filled(table, "batch_size")
-        and "cycle" in column.title.lower()
-    ):
-        found.ask(
-            table,
-            f"{column.title!r} may be the time of one piece or of a batch: "
-            "add --time-per piece or --time-per batch",
-        )
-    based = {time: time._replace(per=per or time.per or default) for time in set(times.cells) if time}
-    return times._replace(cells=[time and based[time] for time in times.cells])
-
-
-def _is_scaled(times: Times) -> bool:
-    return any(time and time.per in ("piece", "batch") for time in set(times.cells))
-
-
-def _summary(
-    candidates: list[Times], setup: Times | None, quantity: list[Exact | None], found: Findings
-) -> Run:
-    first, *others = candidates
-    table, header = first.table, first.column.header
-    is_total = header.has("total") and not header.has("run", "processing")
-    if not others:
-        if (
-            is_total
-            and setup
-            and any(
-                a and b and _size(a, b.unit) < b.value for a, b in zip(first.cells, setup.cells, strict=True)
-            )
-        ):
-            is_total = False
-        return Run([first], is_total)
-    if len(others) == 1 and {first.column.header.per, others[0].column.header.per} == {"piece", "batch"}:
-        return Run(candidates)
-    for whole, part in permutations(candidates, 2):
-        rest = [times for times in candidates if times is not whole]
-        if part is rest[0] and (not _is_scaled(whole) or _is_scaled(first)):
-            formulas = [_formula(whole, times, setup, quantity) for times in rest]
-            if None not in formulas:
-                found.use(table, whole.column, "duration, in all" * (not _is_scaled(whole)))
-                return Run([_completed(whole, part)], any(formulas))
-    if not (header.has("total", "planned") and not _is_scaled(first) and all(map(_is_scaled, others))):
-        found.choose(table, "duration", [times.column for times in candidates])
-    return Run([first], is_total)
-
-
-def _completed(whole: Times, part: Times) -> Times:
-    """A row with no total falls back on its time per piece."""
-    return whole._replace(
-        cells=[a or (b if b and b.per else None) for a, b in zip(whole.cells, part.cells, strict=True)]
-    )
-
-
-def _size(time: Time, unit: str | None) -> float:
-    return float(amounts.convert(time.value, time.unit, unit))
-
-
-def _formula(whole: Times, part: Times, setup: Times | None, quantity: list[Exact | None]) -> bool | None:
-    """Whether `whole` is `part`, perhaps times the quantity, with the setup (True), without it, or not at all
-    (None).
-    """
-    setups = setup.cells if setup else [None] * len(quantity)
-    rows = [row for row in zip(whole.cells, part.cells, setups, quantity, strict=True) if row[0] and row[1]]
-    factors = (1, 60, 1 / 60, 1 / 3600) if None in whole.units | part.units else (1,)
-    for has_setup, is_multiplied, factor in product((False, True), (False, True), factors):
-        if is_multiplied != (_is_scaled(part) and not _is_scaled(whole)) and _is_scaled(part):
+def _summing_up(candidates: list[Times], setup: Times | None, quantity: Numbers) -> Run | None:
+    """The column of whole times that all the others agree with, if there are others."""
+    for whole in candidates if len(candidates) > 1 else ():
+        parts = [times for times in candidates if times is not whole]
+        formulas = [_formula(whole, times, setup, quantity) for times in parts]
+        if None in formulas or whole.is_scaled:
             continue
-        for total, time, preparation, pieces in rows[:_ROWS_COMPARED]:
-            assert total and time
-            expected = _size(time, total.unit) * factor * float(pieces or 1 if is_multiplied else 1)
-            if has_setup and preparation:
-                expected += _size(preparation, total.unit) * (1 if preparation.unit else factor)
-            if abs(expected - total.value) > max(0.02 * expected, 0.0051):
-                break
-        else:
-            return has_setup if rows else None
+        is_multiplied = any(formula and formula.is_multiplied for formula in formulas)
+        if is_multiplied or all(one in (None, 1) for one in quantity):
+            spare = next(
+                (times.cells for times in parts if times.is_scaled), whole.cells
+            )  # for rows with no total
+            cells = [a or b for a, b in zip(_based(whole, "step").cells, spare, strict=True)]
+            return Run(
+                [whole._replace(cells=cells)], any(formula and formula.has_setup for formula in formulas)
+            )
     return None
 
 
-def _review_stranger(
-    table: Table, column: Column, run: Times, quantity: list[Exact | None], found: Findings
-) -> None:
+def _most_telling(candidates: list[Times], setup: Times | None, pieces: Quantities, found: Findings) -> Run:
+    first, *others = candidates
+    header = first.column.header
+    if len(others) == 1 and {header.per, others[0].column.header.per} == {"piece", "batch"}:
+        return Run(candidates, has_setup=False)
+    rivals = [times for times in others if _formula(first, times, None, [1] * len(first.cells)) is None]
+    if rivals and not (
+        header.has("total", "planned") and not first.is_scaled and all(times.is_scaled for times in rivals)
+    ):
+        found.choose(first.table, "duration", [times.column for times in (first, *rivals)])
+    has_setup = header.has("total") and not header.has("run", "processing")
+    if has_setup and setup:
+        has_setup = not any(
+            a and b and a.size(b.unit) < b.value for a, b in zip(first.cells, setup.cells, strict=True)
+        )
+    return Run([_with_basis(first, pieces, found)], has_setup)
+
+
+class _Formula(NamedTuple):
+    has_setup: bool
+    is_multiplied: bool
+
+
+def _formula(whole: Times, part: Times, setup: Times | None, quantity: Numbers) -> _Formula | None:
+    """How one column follows from another, if it does: perhaps times the quantity, and perhaps plus the
+    setup.
+    """
+    setups = setup.cells if setup else [None] * len(quantity)
+    rows = [
+        (a, b, c, d) for a, b, c, d in zip(whole.cells, part.cells, setups, quantity, strict=True) if a and b
+    ]
+    factors = (1, 60, 1 / 60, 1 / 3600) if None in whole.units | part.units else (1,)
+    multiplied = (not whole.is_scaled,) if part.is_scaled else (False, True)
+
+    def fits(formula: _Formula, factor: float) -> bool:
+        for total, time, preparation, pieces in rows[:_ROWS_COMPARED]:
+            expected = (
+                time.size(total.unit) * factor * float(pieces if formula.is_multiplied and pieces else 1)
+            )
+            if formula.has_setup and preparation:
+                expected += preparation.size(total.unit) * (1 if preparation.unit else factor)
+            if abs(expected - total.value) > max(_TOLERANCE * expected, _PRINTED_DIGIT):
+                return False
+        return bool(rows)
+
+    formulas = [_Formula(*pair) for pair in product((False, True), multiplied)]
+    return next((formula for formula, factor in product(formulas, factors) if fits(formula, factor)), None)
+
+
+def _review_stranger(table: Table, column: Column, run: Times, quantity: Numbers, found: Findings) -> None:
     """A further column of times, with a word that the vocabulary lacks, may be a wait or a setup."""
     found.use(table, column)
     try:
         times = units.read(table, column, "time", found)
     except InputError:
         return
-    if any(time and time.value for time in set(times.cells)) and _formula(run, times, None, quantity) is None:
+    if not times.is_zero and _formula(run, times, None, quantity) is None:
         fix = (
             f"add {naming(column.title, 'wait')}, {naming(column.title, 'setup')} or {ignoring(column.title)}"
         )
         found.ask(table, f"the column {column.title!r} holds times that may count: {fix}")
 
 
-def _may_be_per_piece(times: Times, quantity: list[Exact | None], is_routing: bool) -> bool:
-    header, table = times.column.header, times.table
-    if header.has("total") or (header.has("per") and header.has("job", "order", "production_order", "step")):
-        return False
-    if is_routing or filled(table, "batch_size"):
-        return True
+def _based(times: Times, per: str | None, default: str = "step") -> Times:
+    """`per` overrules what the times say, and `default` is for those that say nothing."""
+    based = {id(time): time._replace(per=per or time.per or default) for time in times.distinct}
+    return times._replace(cells=[based.get(id(time)) for time in times.cells])
+
+
+def _with_basis(times: Times, pieces: Quantities, found: Findings) -> Times:
+    table, title, per = times.table, times.column.title, found.options.get("time_per")
+    if per or not pieces.matter:
+        return _based(times, per)
+    has_batches = any(pieces.batch) and pieces.batch != pieces.ordered
+    if all(time.per for time in times.distinct):
+        if has_batches and times.column.header.has("cycle"):
+            fix = "add --time-per piece or --time-per batch"
+            found.ask(table, f"{title!r} may be the time of one piece or of a batch: {fix}")
+    elif any(pieces.base):
+        return _based(times, None, "piece")
+    elif not _says_whole(times.column) and (
+        has_batches or pieces.are_of_routings or _may_be_per_piece(times, pieces.ordered)
+    ):
+        fix = f"add --time-per piece{', --time-per batch' * has_batches} or --time-per step"
+        found.ask(
+            table, f"there are quantities, and {title!r} may be the time of one piece or of them all: {fix}"
+        )
+    elif not _says_whole(times.column):
+        found.notes.append(
+            f"{title!r} is taken as the time of the whole step, and not multiplied by the quantity; "
+            "--time-per piece does that"
+        )
+    return _based(times, None)
+
+
+def _says_whole(column: Column) -> bool:
+    header = column.header
+    return header.has("total") or (
+        header.has("per") and header.has("job", "order", "production_order", "step")
+    )
+
+
+def _may_be_per_piece(times: Times, quantity: Numbers) -> bool:
+    """By how the time of like work varies with the quantity, or else by its size, or else by its header."""
     rows = [
         (time, pieces)
         for time, pieces in zip(times.cells, quantity, strict=True)
         if time and time.value and pieces
     ]
-    if not rows:
+    pairs = _like_work(times, quantity)
+    if pairs and all(a.value == b.value for (a, _), (b, _) in pairs):
+        return True
+    if pairs and all(a.value * n == b.value * m for (a, m), (b, n) in pairs):
         return False
-    same_work = [
-        table.cells(c.index)
-        for c in (*table.of("machine", "centre")[:1], *table.of("step")[:1], *table.of("part")[:1])
+    if rows and None not in times.units:
+        if median(time.size("hours") * float(pieces) for time, pieces in rows) > _ABSURD_HOURS:
+            return False
+        is_short = median(time.size("hours") for time, _ in rows) < _SUSPECT_HOURS
+        if is_short and median(pieces for _, pieces in rows) >= _MANY_PIECES:
+            return True
+    header = times.column.header
+    is_norm = header.has("standard") or (
+        header.has("run") and not header.has("planned") and header.unit != "days"
+    )
+    is_long = times.units <= {"hours", "days", "weeks"}
+    return is_norm or not (is_long or header.has("duration", "planned", "required"))
+
+
+def _like_work(times: Times, quantity: Numbers) -> list[tuple[tuple[Time, Exact], tuple[Time, Exact]]]:
+    """Pairs of rows with the same machine, step and part, and different quantities."""
+    table = times.table
+    columns = [
+        column for roles in (("machine", "centre"), ("step",), ("part",)) for column in table.of(*roles)[:1]
     ]
-    seen: dict[tuple, tuple[Time, Exact]] = {}
+    first: dict[tuple, tuple[Time, Exact]] = {}
     pairs = []
-    for time, pieces, *work in zip(times.cells, quantity, *same_work, strict=True):
+    for time, pieces, *work in zip(
+        times.cells, quantity, *(table.cells(c.index) for c in columns), strict=True
+    ):
         if (
             time
             and time.value
             and pieces
-            and (other := seen.setdefault(tuple(work), (time, pieces)))[1] != pieces
+            and (other := first.setdefault(tuple(work), (time, pieces)))[1] != pieces
         ):
-            pairs.append((time.value == other[0].value, time.value * other[1] == other[0].value * pieces))
-    if pairs and all(is_equal for is_equal, _ in pairs):
-        return True
-    if pairs and all(is_proportional for _, is_proportional in pairs):
-        return False
-    if None not in times.units:
-        if median(_size(time, "hours") * float(pieces) for time, pieces in rows) > _ABSURD_HOURS:
-            return False
-        if (
-            median(_size(time, "hours") for time, _ in rows) < _SUSPECT_HOURS
-            and median(p for _, p in rows) >= 10
-        ):
-            return True
-    is_long = times.units <= {"hours", "days", "weeks"}
-    is_norm = header.has("standard") or (
-        header.has("run") and not header.has("planned") and header.unit != "days"
-    )
-    return is_norm or not (is_long or header.has("duration", "planned", "required"))
+            pairs.append((other, (time, pieces)))
+    return pairs

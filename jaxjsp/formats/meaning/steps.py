@@ -1,11 +1,9 @@
 """The order of each job's steps, and what each step is called."""
 
-from collections import Counter
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 
-from jaxjsp.formats.meaning import jobs as job_tables
-from jaxjsp.formats.meaning.findings import Exact, Findings, counted, filled, ignoring, naming
+from jaxjsp.formats.meaning.findings import Exact, Findings, counted, filled, follows, ignoring, naming
 from jaxjsp.formats.meaning.jobs import Job
 from jaxjsp.formats.tables import names, step_numbers
 from jaxjsp.formats.tables.step_numbers import Key
@@ -27,6 +25,8 @@ class Line:
     options: dict[str, Exact] = field(default_factory=dict)
     """Empty for a step without a machine."""
     wait: Exact = 0
+    family: str | None = None
+    is_unbroken: bool = False
 
 
 def ordered(table: Table, jobs: list[Job], machine: Column, found: Findings) -> list[Line]:
@@ -60,29 +60,43 @@ def _numbering(
     table: Table, routes: Routes, machine: Column, found: Findings
 ) -> tuple[Column | None, list[Key]]:
     """The likeliest column of numbers. One of words, such as Cut and Weld, says nothing about order."""
-    candidates = [c for c in filled(table, "step", "outline") if c != machine]
-    if named := [column for column in candidates if column.is_named]:
-        return named[0], _keys(table, named[0], routes, found)
-    job = next(c for c in table.columns if found.use_of(table, c) in ("job", "part"))
-    orders = [c for c in filled(table, "job") if c.header.concepts <= {"order", "name"} and c != job]
-    candidates += [column for column in orders if not job_tables.follows(table, column, job)]
-    numbered = [c for c in candidates if step_numbers.are_numbered(set(table.cells(c.index)))]
-    unique = [c for c in numbered if _tells_apart(table, c, routes)]
-    if sure := [c for c in unique if not c.header.has("code") and not _is_queue(table, c, routes, machine)]:
-        return sure[0], _keys(table, sure[0], routes, found)
-    varying = [c for c in numbered if c not in unique and not c.is_loose and not c.header.has("code")]
-    varying.sort(key=lambda column: -len(set(table.cells(column.index))))
-    for column in [] if varying else unique[:1]:
-        keys = step_numbers.keys(table.cells(column.index))
-        if not _is_sorted(keys, routes):
-            kind = "a kind of work" if column.header.has("code") else "the place in a machine's queue"
-            fix = (
-                f"{naming(column.title, 'step')} sorts by it, "
-                f"and {naming(column.title, 'description')} keeps the rows' order"
-            )
-            found.ask(table, f"the column {column.title!r} may order the route, or give {kind}: {fix}")
-        return column, []
-    return (varying[0], _keys(table, varying[0], routes, found)) if varying else (None, [])
+    candidates = [column for column in filled(table, "step", "outline") if column != machine]
+    if candidates and candidates[0].is_named:
+        return candidates[0], _keys(table, candidates[0], routes, found)
+    job = next(column for column in table.columns if found.use_of(table, column) in ("job", "part"))
+    orders = [column for column in filled(table, "job") if column.header.concepts <= {"order", "name"}]
+    candidates += [column for column in orders if not follows(table, column, job)]  # `Order` beside `Job`
+    numbered = [column for column in candidates if step_numbers.are_numbered(set(table.cells(column.index)))]
+    unique = [column for column in numbered if _tells_apart(table, column, routes)]
+    repeating = [c for c in numbered if c not in unique and not c.is_loose and not c.header.has("code")]
+    has_rival = len(unique) > 1
+    if sure := [
+        c for c in unique if not c.header.has("code") and not _is_queue(table, c, routes, machine, has_rival)
+    ]:
+        keys = _keys(table, sure[0], routes, found)
+        _review_rivals(table, sure, keys, routes, found)
+        return sure[0], keys
+    if repeating:
+        column = max(repeating, key=lambda column: len(set(table.cells(column.index))))
+        return column, _keys(table, column, routes, found)
+    if unique and not _is_sorted(step_numbers.keys(table.cells(unique[0].index)), routes):
+        title = unique[0].title
+        kind = "a kind of work" if unique[0].header.has("code") else "the place in a machine's queue"
+        fix = f"{naming(title, 'step')} sorts by it, and {naming(title, 'description')} keeps the rows' order"
+        found.ask(table, f"the column {title!r} may order the route, or give {kind}: {fix}")
+    return next(iter(unique), None), []
+
+
+def _review_rivals(
+    table: Table, columns: list[Column], keys: list[Key], routes: Routes, found: Findings
+) -> None:
+    """Sequence overrules the ID of an operation, but not operations that are numbered 10, 20, 30."""
+    in_order = [sorted(route, key=keys.__getitem__) for route in routes]
+    for column in columns[1:]:
+        own = step_numbers.keys(table.cells(column.index))
+        are_tens = all(key and key[0] % 10 == 0 for key in own)
+        if column.header.has("step") and not column.is_loose and are_tens and not _is_sorted(own, in_order):
+            found.choose(table, "step", [columns[0], column])
 
 
 def _keys(table: Table, column: Column, routes: Routes, found: Findings) -> list[Key]:
@@ -114,46 +128,37 @@ def _tells_apart(table: Table, column: Column, routes: Routes) -> bool:
     return all(len({cells[row] for row in route}) == len(route) for route in routes)
 
 
-def _is_queue(table: Table, column: Column, routes: Routes, machine: Column) -> bool:
-    """Whether a column counts 1, 2, 3 down each machine, as in a dispatch list, and not along each job."""
-    cells, machines = table.cells(column.index), table.cells(machine.index)
-    place = Counter[object]()
-    for cell, name in zip(cells, machines, strict=True):
-        place[name] += 1
-        if str(cell) != str(place[name]):
-            return False
-    is_step = all(
-        {str(cells[row]) for row in route} == {*map(str, range(1, len(route) + 1))} for route in routes
+def _is_queue(table: Table, column: Column, routes: Routes, machine: Column, has_rival: bool) -> bool:
+    """Whether a column counts 1, 2, 3 down each machine, as in a dispatch list. It may also count along each
+    job.
+    """
+    cells = [*map(str, table.cells(column.index))]
+    lengths = [len([*rows]) for _, rows in groupby(table.cells(machine.index))]
+    if len(routes) < 2 or cells != [str(place) for length in lengths for place in range(1, length + 1)]:
+        return False
+    return has_rival or any(
+        {cells[row] for row in route} != {*map(str, range(1, len(route) + 1))} for route in routes
     )
-    return not is_step and len(place) > 1 and len(routes) > 1
 
 
 def _review_row_order(table: Table, routes: Routes, machine: Column, found: Findings) -> None:
     """Without step numbers the rows' order counts, unless something suggests that it should not."""
-    for column in table.columns:
-        if column.role == "" or (column.role in ("name", "line") and found.use_of(table, column) is None):
-            keys = step_numbers.keys(table.cells(column.index))
-            if (
-                all(keys)
-                and not _is_sorted(keys, routes)
-                and all(_counts_up(sorted(keys[row] for row in route)) for route in routes)
-            ):
-                fix = f"add {naming(column.title, 'step')} or {ignoring(column.title)}"
-                found.ask(
-                    table,
-                    f"the column {column.title!r} may number the steps, which are in another order: {fix}",
-                )
+    if filled(table, "previous", "next", "previous_step", "next_step"):
+        return
+    for column in table.of("", "name", "line"):
+        keys = step_numbers.keys(table.cells(column.index)) if found.use_of(table, column) is None else [()]
+        are_steps = all(keys) and all(_counts_up(sorted(keys[row] for row in route)) for route in routes)
+        if are_steps and not _is_sorted(keys, routes):
+            fix = f"add {naming(column.title, 'step')} or {ignoring(column.title)}"
+            found.ask(
+                table, f"the column {column.title!r} may number the steps, which are in another order: {fix}"
+            )
     machines = table.cells(machine.index)
     is_scattered = any(route[-1] - route[0] >= len(route) for route in routes)
-    if (
-        is_scattered
-        and len([*groupby(machines)]) == len(set(machines))
-        and not filled(table, "previous", "next", "previous_step", "next_step")
-    ):
+    if is_scattered and len([*groupby(machines)]) == len(set(machines)):
         found.notes.append(
-            "the rows are sorted by machine and have no step numbers, "
-            "so every job visits the machines in that "
-            "order; if that is wrong, add a column of step numbers"
+            "the rows are sorted by machine and have no step numbers, so every job visits the machines in "
+            "that order; if that is wrong, add a column of step numbers"
         )
 
 
@@ -201,7 +206,7 @@ def _are_alternatives(
             else "add --repeated-steps alternatives if these are alternative machines"
         )
         fix += ", or --repeated-steps sequence if both are done in the rows' order"
-        found.doubts.append(str(table.sheet.fault(second, column.index, f"{problem}: {fix}")))
+        found.ask_at(table, second, column, f"{problem}: {fix}")
     elif not choice and not table.sheet.is_rearranged:
         found.notes.append(
             f"{counted(len(pairs), 'row')} with a repeated step number were taken as alternative machines; "

@@ -14,8 +14,8 @@ from jaxjsp.formats.tables.table import Column, Table
 from jaxjsp.formats.vocabulary import SECONDS
 
 _EXCEL_EPOCH = datetime(1899, 12, 30)
-_SERIALS = range(40_000, 60_000)  # the years 2009 to 2064, as a spreadsheet counts days
-_DAY_AND_MONTH = re.compile(r"(0[1-9]|[12][0-9]|3[01])\.(0[1-9]|1[0-2])")
+_SERIALS = 40_000, 60_000  # the years 2009 to 2064, as a spreadsheet counts days
+_DAY_AND_MONTH = re.compile(r"(0?[1-9]|[12][0-9]|3[01])\.(0[1-9]|1[0-2])")
 
 
 class Timeline:
@@ -45,18 +45,8 @@ class Timeline:
             )
         self._is_dated = True
 
-    def time(self, moment: datetime) -> Exact:
-        return Fraction(round((moment - self._start).total_seconds()), SECONDS[self.unit or "hours"])
-
-    def length(self, span: timedelta) -> Exact:
-        return self.time(self._start + span)
-
-    def later(self, begin: Exact | None, amount: Amount | None, column: Column) -> Exact | None:
-        """The end of something that takes a length of time."""
-        if begin is None or amount is None:
-            return None
-        unit = amount.unit or column.header.unit or ("hours" if amount.form else None)
-        return begin + amounts.convert(amount.value, unit, self.unit)
+    def time(self, moment: datetime, later: timedelta = timedelta(0)) -> Exact:
+        return Fraction(round((moment - self._start + later).total_seconds()), SECONDS[self.unit or "hours"])
 
     def instants(self, table: Table, column: Column, what: str, is_end: bool) -> list[Exact | None]:
         """A date with no hour means the beginning of its day, or the end."""
@@ -67,71 +57,59 @@ class Timeline:
         return [times[one] if one else None for one in moments]
 
     def holds_dates(self, table: Table, column: Column) -> bool:
-        cells = [
-            cell
-            for cell in set(table.cells(column.index))
-            if not contents.is_nothing(cell) and cell not in (0, "0")
-        ]
+        """Numbers that look like a spreadsheet's dates or like 28.01 are dates if the header says so, or
+        asked about.
+        """
+        cells = {cell for cell in set(table.cells(column.index)) if not contents.is_nothing(cell)}
+        has_zero, cells = bool(cells & {0, "0"}), cells - {0, "0"}
         if any(dates.is_date(cell) or dates.is_placeholder(cell) for cell in cells):
             return True
-        is_day_and_month = all(_DAY_AND_MONTH.fullmatch(str(cell)) for cell in cells)
-        is_serial = all(
-            numbers.is_number(cell) and int(min(_number(cell), 1e9)) in _SERIALS for cell in cells
+        look_like_dates = all(_DAY_AND_MONTH.fullmatch(str(cell)) for cell in cells) or all(
+            map(_serial, cells)
         )
-        if not cells or column.header.unit or not (is_day_and_month or is_serial):
+        if (
+            not cells
+            or column.header.unit
+            or not look_like_dates
+            or (has_zero and not column.header.has("date"))
+        ):
             return False
-        if not (column.header.has("date") or any(str(cell).startswith("0") for cell in cells)):
-            unit = f"{column.role.removeprefix('hard_')} {self.unit or 'hours'}"
-            fix = (
-                "write them like 2027-03-05, "
-                f"or add {naming(column.title, unit)} if they count from the start"
-            )
+        if not column.header.has("date") and not any(str(cell).startswith("0") for cell in cells):
+            as_numbers = naming(column.title, f"{column.role.removeprefix('hard_')} {self.unit or 'hours'}")
+            fix = f"write them like 2027-03-05, or add {as_numbers} if they count from the start"
             self._found.ask(
-                table, f"{str(cells[0])!r} and the others in {column.title!r} may be dates or numbers: {fix}"
+                table,
+                f"{min(map(str, cells))!r} and the others in {column.title!r} may be dates or numbers: {fix}",
             )
         return True
 
     def moments(self, table: Table, column: Column, what: str) -> list[Moment | None]:
         self.needs_dates(table, "dates")
-        cells = [_as_date(cell) for cell in table.cells(column.index)]
-        table = table.with_cells(column, cells) if cells != table.cells(column.index) else table
-        rows = [row for row, cell in zip(table.rows, cells, strict=True) if cell != ""]
-        order = self._found.options.get("dates") or self._order(table, set(cells) - {""})
-        found = table.sheet.moments([(row, column.index) for row in rows], what, order, self._start)
-        if all(
-            moment.at.time() == time() for moment in set(found)
-        ):  # as programs print a date that has no hour
+        cells = table.cells(column.index)
+        first_rows = dict(zip(reversed(cells), reversed(table.rows), strict=True))
+        written = {cell: date for cell in dict.fromkeys(cells) if (date := _as_date(cell)) != ""}
+        places = [
+            (first_rows[cell].changed({column.index: date}), column.index) for cell, date in written.items()
+        ]
+        order = self._found.options.get("dates") or self._order(table, set(written.values()))
+        found = table.sheet.moments(places, what, order, self._start)
+        if all(moment.at.time() == time() for moment in found):  # as programs print a date that has no hour
             found = [moment._replace(has_hour=False) for moment in found]
-        if any(
-            isinstance(cell, str)
-            and len(re.findall(r"[0-9]+", cell)) < 3
-            and not re.search(r"[0-9]{4}|[^\W\d]{3}\W+[0-9]{2}$", cell)
-            for cell in set(cells) - {""}
-        ):
+        if any(map(dates.lacks_year, written.values())):
             self._found.notes.append(
                 f"dates with no year in {column.title!r} are taken as the nearest to the start"
             )
-        remaining = iter(found)
-        moments = [next(remaining) if cell != "" else None for cell in cells]
-        return self._with_hours(table, column, moments)
+        by_cell = dict(zip(written, found, strict=True))
+        return self._with_hours(table, column, [by_cell.get(cell) for cell in cells])
 
     def _order(self, table: Table, cells: set[Cell]) -> str | None:
         """The order of day and month that the file's other dates prove, if the column leaves it open."""
         if len(own := dates.possible_orders(cells, self._start)) < 2:
             return None
-        others = {
-            cell
-            for one in self._tables
-            if one.sheet.file == table.sheet.file
-            for c in one.columns
-            if c.header.has("date") or c.role in ("due", "release", "from", "to")
-            for cell in one.sample(c.index)
-        }
-        orders = [
-            order
-            for order in dates.possible_orders({*cells, *filter(dates.is_date, others)}, self._start)
-            if order in own
-        ]
+        tables = [one for one in self._tables if one.sheet.file == table.sheet.file]
+        others = {cell for one in tables for column in one.columns for cell in one.sample(column.index)}
+        others = {cell for cell in others if dates.is_date(cell) and not dates.lacks_year(cell)}
+        orders = [order for order in dates.possible_orders(cells | others, self._start) if order in own]
         return orders[0] if len(orders) == 1 else None
 
     def _with_hours(self, table: Table, column: Column, moments: list[Moment | None]) -> list[Moment | None]:
@@ -149,41 +127,26 @@ class Timeline:
         ]
 
     def _offsets(self, table: Table, column: Column, what: str) -> list[Exact | None]:
-        found = self._found.amounts(table, column, what)
-        header = column.header
+        """Numbers count from time 0, in their own unit or in that of the durations."""
+        found, header = self._found.amounts(table, column, what), column.header
         for row, amount in zip(table.rows, found, strict=True):
-            if amount and amount.form and not header.unit:
+            if amount and not header.unit and _needs_a_date(amount, column):
+                problem = f"the {what} {str(row(column.index))!r} is no date"
                 raise table.sheet.fault(
-                    row,
-                    column.index,
-                    f"the {what} {str(row(column.index))!r} is a time of day with no date: "
-                    "write it like 2027-03-05 16:00",
+                    row, column.index, f"{problem}: write it like 2027-03-05 16:00, or a week like 2027-W09"
                 )
-            if (
-                amount
-                and not header.unit
-                and not amount.unit
-                and (header.has("calendar_week") or (header.has("date") and amount.value > 100_000))
-            ):
-                raise table.sheet.fault(
-                    row,
-                    column.index,
-                    f"the {what} {row(column.index)} is no date: write it like 2027-03-05, "
-                    "or a week like 2027-W09",
-                )
-        stated = {amount.unit or header.unit for amount in set(found) if amount} - {None}
-        if stated and not self.unit and (what != "release time" or len(stated) > 1):
-            self._found.ask(
-                table,
-                f"{column.title!r} is in {min(map(str, stated))}, and the durations have no unit: "
-                "add --unit hours or --unit minutes",
-            )
-        is_bare = not stated and not column.is_named and any(amount and amount.value for amount in found)
-        if (
-            is_bare
-            and what == "release time"
-            and (table.of("line") or any(self.holds_dates(table, c) for c in table.of("due")))
-        ):
+        stated = {amount.unit or header.unit for amount in found if amount} - {None}
+        is_release = column.role == "release"
+        if stated and not self.unit and (not is_release or len(stated) > 1):
+            problem = f"{column.title!r} is in {min(map(str, stated))}, and the durations have no unit"
+            self._found.ask(table, f"{problem}: add --unit hours or --unit minutes")
+        is_bare = (
+            is_release
+            and not stated
+            and not column.is_named
+            and any(amount and amount.value for amount in found)
+        )
+        if is_bare and (table.of("line") or any(self.holds_dates(table, due) for due in table.of("due"))):
             fix = f"add {naming(column.title, 'release')} or {ignoring(column.title)}"
             self._found.ask(
                 table,
@@ -191,9 +154,8 @@ class Timeline:
                 f"or just number the releases of an order: {fix}",
             )
         return [
-            amount and amounts.convert(amount.value, amount.unit or header.unit, self.unit)
-            for amount in found
-        ]  # type: ignore[misc]
+            amounts.convert(one.value, one.unit or header.unit, self.unit) if one else None for one in found
+        ]
 
 
 def is_clock(table: Table, column: Column) -> bool:
@@ -201,14 +163,23 @@ def is_clock(table: Table, column: Column) -> bool:
     return bool(cells) and all(dates.time_of_day(cell) is not None for cell in cells)
 
 
-def _number(cell: Cell) -> float:
+def _needs_a_date(amount: Amount, column: Column) -> bool:
+    """A time of day, the number of a week and a long number under `Date` do not count from time 0."""
+    is_coded = column.header.has("calendar_week") or (column.header.has("date") and amount.value > 100_000)
+    return bool(amount.form) or (is_coded and not amount.unit)
+
+
+def _serial(cell: Cell) -> float | None:
+    """The day's number, if the cell is a spreadsheet's date that has lost its format."""
     with_point, with_comma, _ = numbers.typed(str(cell))
-    return max(with_point or with_comma or 0, 0)
+    return next(
+        (days for days in (with_point, with_comma) if days and _SERIALS[0] <= days < _SERIALS[1]), None
+    )
 
 
 def _as_date(cell: Cell) -> Cell:
     if contents.is_nothing(cell) or dates.is_placeholder(cell) or cell in (0, "0"):
         return ""
-    if numbers.is_number(cell) and int(min(days := _number(cell), 1e9)) in _SERIALS:
+    if days := _serial(cell):
         return _EXCEL_EPOCH + timedelta(minutes=round(days * 1440))
-    return cell
+    return str(cell) if isinstance(cell, float) else cell

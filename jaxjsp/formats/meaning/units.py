@@ -1,10 +1,10 @@
-"""The unit of each time, from its cell, a column of units, its header or the options."""
+"""The unit of each time, from its cell, a column of units, its header, a title or the options."""
 
 from fractions import Fraction
 from statistics import median
 from typing import NamedTuple
 
-from jaxjsp.formats import amounts
+from jaxjsp.formats import amounts, headers
 from jaxjsp.formats.amounts import Amount
 from jaxjsp.formats.headers import Header
 from jaxjsp.formats.meaning.findings import Exact, Findings, filled, ignoring, naming, parsed
@@ -15,8 +15,9 @@ from jaxjsp.formats.vocabulary import SECONDS
 from jaxjsp.support.errors import InputError
 
 _KINDS = {"setup", "teardown", "wait", "move", "queue", "labour"}
-_TIMES = (
-    "duration",
+_RUN_ROLES = ("duration", "rate", "labour", "alternative_time")
+_ROLES = (
+    *_RUN_ROLES,
     "time_left",
     "time_done",
     "setup",
@@ -25,9 +26,7 @@ _TIMES = (
     "teardown",
     "wait",
     "changeover",
-    "labour",
     "queue",
-    "rate",
 )
 
 
@@ -39,6 +38,9 @@ class Time(NamedTuple):
     per: str | None
     """What it is for: "step", "piece" or "batch", if anything says so."""
 
+    def size(self, unit: str | None) -> float:
+        return float(amounts.convert(self.value, self.unit, unit))
+
 
 class Times(NamedTuple):
     table: Table
@@ -46,29 +48,49 @@ class Times(NamedTuple):
     cells: list[Time | None]
 
     @property
+    def distinct(self) -> list[Time]:
+        """Equal cells share one object, and its identity is far quicker to hash than a fraction."""
+        return [time for time in dict(zip(map(id, self.cells), self.cells, strict=True)).values() if time]
+
+    @property
     def units(self) -> set[str | None]:
         """A zero needs none."""
-        found = set(self.cells) - {None}
-        return {time.unit for time in found if time and (time.value or time.unit)}
+        return {time.unit for time in self.distinct if time.value or time.unit}
+
+    @property
+    def is_scaled(self) -> bool:
+        return any(time.per in ("piece", "batch") for time in self.distinct)
+
+    @property
+    def is_zero(self) -> bool:
+        return not any(time.value for time in self.distinct)
 
     def values(self, unit: str | None) -> list[Exact | None]:
-        converted = {time: amounts.convert(time.value, time.unit, unit) for time in set(self.cells) if time}
-        return [converted[time] if time else None for time in self.cells]
+        converted = {id(time): amounts.convert(time.value, time.unit, unit) for time in self.distinct}
+        return [converted.get(id(time)) for time in self.cells]
+
+    def with_unit(self, unit: str | None) -> "Times":
+        """Those that have none get this one."""
+        changed = {id(time): time._replace(unit=time.unit or unit) for time in self.distinct}
+        return self._replace(cells=[changed.get(id(time)) for time in self.cells])
 
 
 def read(table: Table, column: Column, what: str, found: Findings) -> Times:
     cells = found.amounts(table, column, what)
     measures = _measures(table, column, found) or [None] * len(cells)
-    times: dict[tuple[Amount | None, Header | None], Time | None] = {}
-    for row, pair in zip(table.rows, zip(cells, measures, strict=True), strict=True):
-        if pair not in times:
+    default = found.options.get("unit") or _unit_in_title(table)
+    known: dict[tuple[int, int], Time | None] = {}
+    times = []
+    for row, amount, measure in zip(table.rows, cells, measures, strict=True):
+        if (key := (id(amount), id(measure))) not in known:
             try:
-                times[pair] = pair[0] and _time(pair[0], pair[1], column, table.erp, found)
+                known[key] = _time(amount, measure, column, table.erp, default) if amount else None
             except InputError as error:
                 raise table.sheet.fault(
                     row, column.index, f"the {what} {str(row(column.index))!r} {error}"
                 ) from None
-    return Times(table, column, [times[pair] for pair in zip(cells, measures, strict=True)])
+        times.append(known[key])
+    return Times(table, column, times)
 
 
 def finest(units: set[str | None]) -> str | None:
@@ -81,118 +103,113 @@ def settled(times: Times, others: set[str | None], found: Findings, is_main: boo
     if None not in own or not (others or own - {None}):
         return times
     unit, title = finest(others), times.column.title
-    sizes = [float(time.value) for time in set(times.cells) if time and time.value and not time.unit]
+    sizes = [float(time.value) for time in times.distinct if time.value and not time.unit]
     is_likely = {
-        "minutes": median(sizes) >= 3 or times.column.header.per == "piece",
+        "minutes": median(sizes) >= 3 or times.is_scaled,
         "hours": median(sizes) < 10
         or (times.column.role == "wait" and all(size % 12 == 0 for size in sizes)),
     }.get(unit or "", False)
     if is_main or len(own) > 1 or len(others) > 1 or not is_likely:
-        known = " and ".join(sorted(str(one) for one in (own | others) - {None}))
-        fix = (
-            "say which with --unit, "
-            f"or for this column alone like {naming(title, f'{role_of(times.column)} minutes')}"
-        )
+        known = " and ".join(sorted(map(str, (own | others) - {None})))
+        fix = f"say which with --unit, or for this column alone like {_naming_unit(times.column, 'minutes')}"
         found.ask(times.table, f"{title!r} has times with no unit, beside others in {known}: {fix}")
     else:
         found.notes.append(
             f"{title!r} has no unit, and is taken in {unit} like the durations; --unit gives it another"
         )
-    return times._replace(cells=[time and time._replace(unit=time.unit or unit) for time in times.cells])
+    return times.with_unit(unit)
 
 
-def role_of(column: Column) -> str:
-    """The name that options have for a time column's role."""
-    return {"changeover": "setup", "teardown": "setup", "labour": "duration"}.get(column.role, column.role)
+def _naming_unit(column: Column, unit: str) -> str:
+    role = {"changeover": "setup", "teardown": "setup", "labour": "duration"}.get(column.role, column.role)
+    return naming(column.title, f"{role} {unit}")
 
 
-def _time(amount: Amount, measure: Header | None, column: Column, erp: str, found: Findings) -> Time:
-    header = column.header
-    sources = [one for one in (amount.measure, measure, header) if one]
-    stated = next((one.unit for one in (measure, header) if one and one.unit), None)
+def _unit_in_title(table: Table) -> str | None:
+    """From a line above the header such as `All times in minutes`."""
+    above = [row for row in table.sheet.rows[:50] if row.number < table.header.number]
+    said = [headers.understand(str(row(column))) for row in above for column in row.filled[:20]]
+    units = {
+        one.unit for one in said if one.has("time", "duration", "unit") and not one.has("numbered", "per")
+    } - {None}
+    return units.pop() if len(units) == 1 else None
+
+
+def _time(amount: Amount, measure: Header | None, column: Column, erp: str, default: str | None) -> Time:
+    """The cell says more than its row's unit, and that more than the header."""
+    own = [one for one in (amount.measure, measure) if one]
     per = next(
-        (
-            one.per or "step"
-            for one in sources
-            if one.per or (one is not header and one.has("total", "job", "order"))
-        ),
-        None,
+        (one.per or "step" for one in own if one.per or one.has("total", "job", "order")), column.header.per
     )
-    per = "rate" if column.role == "rate" and not per else per
-    value, unit = amount.value, amount.unit or stated or found.options.get("unit")
+    per = per or ("rate" if column.role == "rate" else None)
+    stated = (measure.unit if measure else None) or column.header.unit
+    value, unit = amount.value, amount.unit or stated or default
     if amount.form == "h:mm":
-        is_settled = column.is_named or erp or "ss" in column.title.lower() or (per and stated)
+        is_settled = column.is_named or erp or "ss" in column.title.lower() or per
         if (stated == "minutes" and not is_settled) or (per == "piece" and not unit):
-            hours, minutes = (
-                naming(column.title, f"{role_of(column)} {one}") for one in ("hours", "minutes")
+            raise InputError(
+                "may be h:mm or m:ss: "
+                f"add {_naming_unit(column, 'hours')} or {_naming_unit(column, 'minutes')}"
             )
-            raise InputError(f"may be h:mm or m:ss: add {hours} or {minutes}")
-        is_short = stated == "minutes" or (per == "piece" and unit in ("minutes", "seconds"))
-        unit = "minutes" if is_short else "hours"
+        unit = (
+            "minutes"
+            if stated == "minutes" or (per == "piece" and unit in ("minutes", "seconds"))
+            else "hours"
+        )
     if amount.form and stated:
         value, unit = amounts.convert(value, unit, stated), stated
-    pieces = next((one.number for one in sources if one.per == "piece" and one.number), 1)
     if per == "rate":
         return Time(1 / Fraction(value) if value else 0, unit, "piece")
+    pieces = next((one.number for one in (*own, column.header) if one.per == "piece" and one.number), 1)
     return Time(Fraction(value, pieces) if pieces > 1 else value, unit, per)
 
 
 def _measures(table: Table, column: Column, found: Findings) -> list[Header | None] | None:
-    """The column of units that belongs to a column of times: by its header, by standing next to it, or by
-    being alone.
-    """
-    times = table.of(*_TIMES)
-    units = filled(table, "unit") + [
-        c
-        for c in filled(table, "")
-        if _holds_only_units(table, c) and any(c.index == t.index + 1 for t in times)
-    ]
-    kind = column.header.concepts & _KINDS or {column.role} & _KINDS
-
-    def is_labelled(unit: Column) -> bool:
-        return bool(unit.header.concepts & _KINDS) or unit.header.has(
-            "run", "machine", "processing", "duration"
-        )
-
-    def belongs(unit: Column) -> bool:
-        if is_labelled(unit):
-            return unit.header.concepts & _KINDS == kind
-        return len(units) == 1 or unit.index == column.index + 1
-
-    mine = sorted(filter(belongs, units), key=lambda unit: unit.index != column.index + 1)
-    if not mine or (column.is_named and column.header.unit):
-        return None
-    unit = mine[0]
-    found.use(table, unit, "unit")
+    """What the column of units that belongs to a column of times says in each row."""
 
     def measure(cell: Value) -> Header:
-        if known := contents.measure(cell, table.erp):
-            return known
-        raise InputError(f"{str(cell)[:40]!r} is no unit of time: write h, min or s")
+        if (known := contents.measure(cell, table.erp)) is None:
+            raise InputError(f"{str(cell)[:40]!r} is no unit of time: write h, min or s")
+        return known
 
-    if column.header.unit and any(not other.header.unit for other in times):
-        return None  # the units are for the other column
-    measures = parsed(table, unit, "unit", measure)
-    if (
-        column.role not in ("duration", "rate", "labour")
-        and not is_labelled(unit)
-        and any(one and one.per for one in set(measures))
-    ):
-        return None  # a setup is not per piece
-    if column.header.unit and any(
-        one and one.unit not in (None, column.header.unit) for one in set(measures)
-    ):
-        if len(times) > 1 and any(other.header.unit != column.header.unit for other in times):
-            return None
-        fix = f"rename the first, or add {ignoring(unit.title)}"
+    stated, times = column.header.unit, table.of(*_ROLES)
+    if not (units := _unit_column(table, column)) or (stated and column.is_named):
+        return None
+    found.use(table, units, "unit")
+    measures = parsed(table, units, "unit", measure)
+    distinct = [one for one in set(measures) if one]
+    if any(one.per for one in distinct):  # a setup is not per piece
+        return measures if column.role in _RUN_ROLES or _is_labelled(units) else None
+    if stated and any(one.unit not in (None, stated) for one in distinct):
+        if any(other.header.unit != stated for other in times):
+            return None  # the units are those of another column
+        fix = f"rename the first, or add {ignoring(units.title)}"
         found.ask(
-            table,
-            f"the column {column.title!r} is in {column.header.unit}, but {unit.title!r} says otherwise: "
-            f"{fix}",
+            table, f"the column {column.title!r} is in {stated}, but {units.title!r} says otherwise: {fix}"
         )
     return measures
 
 
-def _holds_only_units(table: Table, column: Column) -> bool:
-    cells = table.sample(column.index)
-    return contents.holds("units", cells) and all(contents.measure(cell) for cell in cells)
+def _unit_column(table: Table, column: Column) -> Column | None:
+    """The one whose header names this kind of time, or that stands next to it, or that is the only one."""
+    kind = column.header.concepts & _KINDS or {column.role} & _KINDS
+    unnamed = [
+        c for c in filled(table, "", "group") if all(contents.is_unit(cell) for cell in table.sample(c.index))
+    ]
+    units = filled(table, "unit") + [
+        c for c in unnamed if any(c.index == time.index + 1 for time in table.of(*_ROLES))
+    ]
+    mine = [
+        one
+        for one in units
+        if (
+            one.header.concepts & _KINDS == kind
+            if _is_labelled(one)
+            else len(units) == 1 or one.index == column.index + 1
+        )
+    ]
+    return min(mine, key=lambda one: one.index != column.index + 1, default=None)
+
+
+def _is_labelled(units: Column) -> bool:
+    return units.header.has(*_KINDS, "run", "machine", "processing", "duration")

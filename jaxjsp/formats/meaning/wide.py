@@ -256,7 +256,7 @@ def _items(cell: Cell) -> list[str]:
     text = str(cell)
     if _ARROW.search(text):
         return [part.strip() for part in _ARROW.split(text)]
-    listed = names.split(text, also_spaces=all(word[-1].isdigit() for word in text.split()))
+    listed = names.split(text, also=" " * names.are_numbered(text.split()))
     return (
         listed
         if len(listed) > 1 or not re.fullmatch(r"\w+( ?- ?\w+)+", text)

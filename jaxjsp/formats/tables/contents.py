@@ -102,8 +102,12 @@ def _is_flag(cell: Cell) -> bool:
     return flag(cell) is not None and not numbers.is_number(cell)
 
 
-def _is_unit(cell: Cell, erp: str) -> bool:
-    return measure(cell, erp) is not None and str(cell).casefold() != "m"  # that may be metres
+def is_unit(cell: Cell, erp: str = "") -> bool:
+    """Whether a cell surely speaks of time. `m` may be metres, and `each` the unit of a quantity."""
+    found = measure(cell, erp)
+    return (
+        bool(found and (found.unit or len(vocabulary.words(str(cell))) > 1)) and str(cell).casefold() != "m"
+    )
 
 
 def _is_amount(cell: Cell) -> bool:
@@ -123,9 +127,12 @@ def holds(kind: str, cells: Iterable[Cell], erp: str = "") -> bool:
         "clock": (any, lambda cell: hour_of_day(cell) is not None),
         "counts": (all, numbers.is_number),
         "dates": (any, dates.is_date),
+        "figures": (any, lambda cell: not isinstance(cell, str) or cell[:1].isdigit()),
         "flags": (all, _is_flag),
         "periods": (any, lambda cell: bool(periods(cell))),
-        "units": (any, lambda cell: _is_unit(cell, erp)),
+        "ticks": (all, lambda cell: flag(cell) is not None),
+        "times of day": (any, lambda cell: dates.time_of_day(cell) is not None),
+        "units": (any, lambda cell: is_unit(cell, erp)),
         "weekdays": (any, lambda cell: bool(weekdays(cell))),
         "words": (all, lambda cell: not _is_amount(cell) and not _is_flag(cell)),
     }

@@ -175,7 +175,7 @@ def _routes(sheet: Sheet, jobs: dict[Name, list[Address]]) -> dict[Name, list[Na
         if name == "-1" or (
             isinstance(name, str)
             and len(parts := names.split(name)) > 1
-            and (names.says_or(name) or all(part[-1].isdigit() for part in parts))
+            and (names.says_or(name) or names.are_numbered(parts))
         ):
             problem = (
                 "-1 may only fill up the end of a row"

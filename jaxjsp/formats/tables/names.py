@@ -47,14 +47,26 @@ def stem(name: object) -> str:
     return re.sub(r"[ #_-]*([0-9]+|(?<=[ _-])\w)$", "", folded(name)[:100])
 
 
-def split(text: str, also_spaces: bool = False) -> list[str]:
-    """The items of a list such as `[1, 2]`, `M1/M2` or `Saw or Laser`."""
+def split(text: str, also: str = "") -> list[str]:
+    """The items of a list such as `[1, 2]`, `M1/M2` or `Saw or Laser`. The signs in `also` part items too."""
     text = unicodedata.normalize("NFC", text)
     if _BRACKETED.fullmatch(text):
-        text, also_spaces = text[1:-1], also_spaces or bool(re.fullmatch(r"[\w ]+", text[1:-1]))
-    parts = _separator().split(text)
-    parts = text.split() if also_spaces and len(parts) == 1 else parts
+        text = text[1:-1]
+        also += " " * are_numbered(text.split())
+    parts = _separator().split(text.translate({ord(sign): "," for sign in also.strip()}))
+    parts = text.split() if " " in also and len(parts) == 1 else parts
     return [name for part in parts if (name := part.strip().strip("'\""))]
+
+
+def are_numbered(parts: list[str]) -> bool:
+    return all(part[-1].isdigit() for part in parts)
+
+
+def with_prefixes(parts: list[str]) -> list[str]:
+    """`Lathe 1/2` means Lathe 1 and Lathe 2."""
+    if len(parts) < 2 or not parts[0][-1].isdigit() or not all(part.isdigit() for part in parts[1:]):
+        return parts
+    return [parts[0], *(parts[0].rstrip("0123456789") + part for part in parts[1:])]
 
 
 def says_or(text: str) -> bool:

@@ -93,7 +93,8 @@ class Sheet:
         keys = list(dict.fromkeys(key for record in records for key in record))
         limits.at_most(len(keys) * len(records), limits.MAX_CELLS, "cells")
         rows = [Row(i, [to_cell(record.get(key)) for key in keys]) for i, record in enumerate(records, 1)]
-        return cls([Row(0, [str(key) for key in keys]), *rows], kind, "record")
+        header = Row(0, [str(key) for key in keys])
+        return cls([row for row in (header, *rows) if not row.is_blank], kind, "record")
 
     def place(self, row: Row, column: int | None = None) -> str:
         parts = [self.title, f"{self.row_word} {row.number}"]

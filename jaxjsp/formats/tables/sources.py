@@ -8,9 +8,9 @@ from jaxjsp.formats import archives, encodings, headers, json_text, limits
 from jaxjsp.formats.meaning import kinds, shop
 from jaxjsp.formats.meaning.findings import ignoring
 from jaxjsp.formats.options import Options, Reading, named_columns
-from jaxjsp.formats.tables import delimited, matrices
+from jaxjsp.formats.tables import contents, delimited, matrices
 from jaxjsp.formats.tables.sheet import Row, Sheet, to_cell
-from jaxjsp.formats.tables.table import Table
+from jaxjsp.formats.tables.table import Named, Table
 from jaxjsp.formats.tables.workbook import Workbook
 from jaxjsp.support.errors import InputError, listing, located
 
@@ -23,38 +23,34 @@ _LONGEST_LABEL = 4  # in words; anything longer is a remark
 def read_sheets(sheets: list[Sheet], options: Options, name: str) -> list[Reading]:
     """A shop for each table of operations, with all the other tables. Or else one from a pair of matrices."""
     named = named_columns(options)
+    if not options.get("with_files"):
+        pair = (
+            []
+            if any(_is_complete(Table.find(sheet, headers.SHOP, named)) for sheet in sheets)
+            else matrices.find(sheets)
+        )
+        if matrices.is_pair(pair):
+            unused = [sheet for sheet in sheets if all(sheet is not matrix.sheet for matrix in pair)]
+            return [_without(unused, matrices.read(pair, options, name))]
     beside, notes = _sheets_beside(options)
-    if (
-        not beside
-        and matrices.is_pair(pair := matrices.find(sheets))
-        and not any(_is_complete(sheet, options) for sheet in sheets)
-    ):
-        notes += _review_unused(
-            [sheet for sheet in sheets if all(sheet is not matrix.sheet for matrix in pair)]
-        )
-        return [matrices.read(pair, options, name).noting(*notes)]
     tables = [found for sheet in sheets + beside for found in kinds.tables_in(sheet, named)]
-    _refuse_absent_columns([table for _, table in tables], options)
-    operations = _operations([table for kind, table in tables if kind == kinds.OPERATIONS])
-    if not operations:
-        closest = max(
-            (table for _, table in tables), key=lambda table: (not table.sheet.file, _nearness(table))
-        )
-        operations = [closest]  # which says what it lacks
-    others = [
-        (kind, table)
+    _refuse_absent_columns([table for _, table in tables], named)
+    operations = _operations(tables)
+    # A table that is less surely one of operations than another is one of orders.
+    rest = [
+        (kinds.ORDERS if kind == kinds.OPERATIONS else kind, table)
         for kind, table in tables
-        if kind and kind != kinds.OPERATIONS and table not in operations
+        if table not in operations
     ]
-    readings = [
-        shop.read(
-            table, others, options, table.sheet.name or table.sheet.file or name if operations[1:] else name
+    readings = []
+    for table in operations:
+        own_name = table.sheet.name if operations[1:] else name
+        reading, idle = shop.read(
+            table, [(kind, other) for kind, other in rest if kind], options, own_name or name
         )
-        for table in operations
-    ]
-    used = {id(table.sheet) for table in (*operations, *(table for _, table in others))}
-    notes += _review_unused([table.sheet for _, table in tables if id(table.sheet) not in used])
-    return [reading.noting(*notes) for reading in readings]
+        unused = [other.sheet for kind, other in rest if not kind or other in idle]
+        readings.append(_without(unused, reading).noting(*notes))
+    return readings
 
 
 def read_workbook(data: bytes, options: Options, name: str) -> list[Reading]:
@@ -144,64 +140,78 @@ def _sheets_in(data: bytes, options: Options) -> tuple[list[Sheet], list[str]]:
     return [Sheet.from_records(records, "JSON")], [*notes]
 
 
-def _is_complete(sheet: Sheet, options: Options) -> bool:
-    return (
-        _nearness(Table.find(sheet, headers.SHOP, named_columns(options)))[0] == 3 and not sheet.is_rearranged
-    )
-
-
-def _nearness(table: Table) -> tuple[int, int]:
-    """How many of a job, a machine and a duration a table surely has, and how many rows."""
+def _sure_roles(table: Table) -> int:
+    """How many of a job, a machine and a duration a table surely has."""
     sure = table.candidates.keys()
     return sum(
         not sure.isdisjoint(roles) for roles in (kinds.JOB_ROLES, kinds.MACHINE_ROLES, kinds.TIME_ROLES)
-    ), len(table.rows)
+    )
 
 
-def _operations(tables: list[Table]) -> list[Table]:
-    """Those that have the most of the columns that the user named, and then the surest."""
+def _is_complete(table: Table) -> bool:
+    return _sure_roles(table) == 3
+
+
+def _operations(tables: list[tuple[str | None, Table]]) -> list[Table]:
+    """The surest tables of operations. Without any, the nearest to one, which will say what it lacks."""
 
     def score(table: Table) -> tuple[int, bool]:
-        return sum(c.is_named and c.role != "ignored" for c in table.columns), _nearness(table)[0] == 3
+        return sum(column.is_named and column.role != "ignored" for column in table.columns), _is_complete(
+            table
+        )
 
-    best = [table for table in tables if score(table) == max(map(score, tables))]
+    def nearness(pair: tuple[str | None, Table]) -> tuple[bool, int, bool, int]:
+        kind, table = pair
+        return (
+            kind in (None, kinds.ORDERS),
+            _sure_roles(table) + bool(table.of("step")),
+            not table.sheet.file,
+            len(table.rows),
+        )
+
+    found = [table for kind, table in tables if kind == kinds.OPERATIONS]
+    best = [table for table in found if score(table) == max(map(score, found))] or [
+        max(tables, key=nearness)[1]
+    ]
     if len(best) > 1 and (extra := next((table for table in best if table.sheet.file), None)):
         raise InputError(f"{extra.sheet.title} is a second table of operations: put them all in one")
     return best
 
 
-def _refuse_absent_columns(tables: list[Table], options: Options) -> None:
+def _refuse_absent_columns(tables: list[Table], named: Named) -> None:
     titles = [column.title for table in tables for column in table.columns]
-    rearranged = " ".join(label for table in tables for label in table.sheet.labels)
-    for title, role in named_columns(options).items():
-        if role != "ignored" and not headers.among(title, titles) and not rearranged:
-            raise InputError(
-                f"no column is called {title!r}. "
-                f"The columns are {listing([*map(repr, dict.fromkeys(titles))], most=30) or 'none'}"
-            )
+    for title, role in () if any(table.sheet.is_rearranged for table in tables) else named.items():
+        if role != "ignored" and not headers.among(title, titles):
+            present = listing([*map(repr, dict.fromkeys(titles))], most=30) or "none"
+            raise InputError(f"no column is called {title!r}. The columns are {present}")
 
 
-def _review_unused(sheets: list[Sheet]) -> list[str]:
+def _without(sheets: list[Sheet], reading: Reading) -> Reading:
     """A sheet that is none of the known tables is left out, unless it speaks of rules or was given on
     purpose.
     """
     for sheet in sheets:
-        top = sheet.rows[0] if sheet.rows else Row(1, [])
-        labels = [
-            label
-            for label in (sheet.name, *(str(top(column)) for column in top.filled))
-            if len(headers.words(label)) <= _LONGEST_LABEL
-        ]
-        feature = next(filter(None, map(headers.unsupported_section, labels)), None)
         if sheet.file and not sheet.name:
+            tables = "orders, machines, shifts, closed times or changeovers"
             raise InputError(
-                f"{sheet.file} is no table of orders, machines, shifts, closed times or changeovers: "
-                "`jaxjsp template` shows each"
+                f"{sheet.file} is no table of {tables} for this shop: `jaxjsp template` shows each"
             )
-        if feature:
+        labels = (sheet.name, *(str(row(column)) for row in sheet.rows[:1] for column in row.filled))
+        labels = tuple(label for label in labels if len(headers.words(label)) <= _LONGEST_LABEL)
+        if feature := next(filter(None, map(headers.unsupported_section, labels)), None):
+            way_out = f" or, to plan without them, add {ignoring(sheet.name)}" if sheet.name else ""
             raise InputError(
                 f"{sheet.title or 'the file'} holds {feature} in a layout that is not understood: "
-                "lay them out as "
-                f"`jaxjsp template` shows or, to plan without them, add {ignoring(sheet.name)}"
+                "lay them out "
+                f"as `jaxjsp template` shows{way_out}"
             )
-    return [f"sheets not used: {listing([repr(sheet.name) for sheet in sheets])}"] if sheets else []
+    prose = [
+        sheet for sheet in sheets if not any(contents.holds("figures", row.cells) for row in sheet.rows[:100])
+    ]
+    left_out = [
+        sheet.title or f"the table from {sheet.place(sheet.rows[0])}"
+        for sheet in sheets
+        if sheet not in prose
+    ]
+    notes = [f"sheets not used: {listing([repr(sheet.name) for sheet in prose])}"] if prose else []
+    return reading._replace(left_out=(*reading.left_out, *left_out)).noting(*notes)

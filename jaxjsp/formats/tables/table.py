@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
-from jaxjsp.formats import headers, numbers, vocabulary
+from jaxjsp.formats import headers, vocabulary
 from jaxjsp.formats.headers import Header
 from jaxjsp.formats.tables import contents
 from jaxjsp.formats.tables.sheet import Address, Cell, Row, Sheet
@@ -60,8 +60,11 @@ class Table:
                 break
         header, first = top[best], best + 1
         for upper in (best, best - 1) if purpose == headers.SHOP else ():
-            if 0 <= upper < len(top) - 1 and (
-                joined := _joined(top[upper], top[upper + 1], upper == best, named)
+            if not 0 <= upper < len(top) - 1:
+                continue
+            titles, below = top[upper : upper + 2]
+            if joined := (upper == best and _with_units(titles, below, named)) or _with_subtitles(
+                titles, below
             ):
                 header, first = joined, upper + 2
                 break
@@ -79,6 +82,10 @@ class Table:
 
     def without(self, column: Column) -> Self:
         return replace(self, columns=[other for other in self.columns if other != column])
+
+    def with_role(self, column: Column, role: str) -> Self:
+        changed = column._replace(role=role, is_named=True)
+        return replace(self, columns=[changed if other == column else other for other in self.columns])
 
     def with_cells(self, column: Column, cells: list[Cell]) -> Self:
         return self.with_rows(
@@ -123,7 +130,7 @@ class Table:
 
     def check_row_widths(self) -> None:
         """A delimiter inside an unquoted value, such as 1,5, pushes later cells out of their columns."""
-        if not self.sheet.delimiter:
+        if not self.sheet.delimiter or self.sheet.is_rearranged:
             return
         width = len(self.header.cells)
         usual = max(width, min((len(row.cells) for row in self.rows), default=0))
@@ -157,41 +164,48 @@ def _columns(row: Row, purpose: str, named: Named, table: Table | None = None) -
 
 
 def _score(row: Row, purpose: str, named: Named) -> tuple[bool, int, bool]:
-    """Whether a row names all that operations need, how many roles up to three, and whether it is no lone
-    title.
-    """
-    if not any(
-        isinstance(cell, str) and any(map(str.isalpha, cell[:80])) for cell in row.cells[:_MOST_COLUMNS]
-    ):
-        return False, 0, len(row.filled) > 1
-    columns = [c for c in _columns(row, purpose, named) if not c.is_loose and not c.title[:1].isdigit()]
+    """Whether a row names all that operations need, its number of roles, and whether it is no title."""
+    cells = [row(index) for index in row.filled[:_MOST_COLUMNS]]
+    if not any(isinstance(cell, str) and any(map(str.isalpha, cell[:80])) for cell in cells):
+        return False, 0, len(cells) > 1
+    columns = [c for c in _columns(row, purpose, named) if not c.is_loose and not _is_data(c.title)]
     roles = {column.role for column in columns} - {"", "unused"}
-    roles |= {
-        rule.role for c in columns for rule in headers.fitting(c.header, purpose) if rule.role == "duration"
-    }
-    count = len({column.role for column in columns if column.header.number is None} - {"", "unused"})
-    return all(roles & needed for needed in _NEEDED), min(count, 3), len(row.filled) > 1
+    fitting = {rule.role for column in columns for rule in headers.fitting(column.header, purpose)}
+    count = len({column.role for column in columns if column.header.number is None} & roles)
+    count += sum(bool(contents.weekdays(cell)) for cell in cells[1:]) // 2 - sum(map(_is_data, cells))
+    return (
+        all((roles | fitting & {"duration"}) & needed for needed in _NEEDED),
+        max(min(count, 3), 0),
+        len(cells) > 1,
+    )
 
 
-def _joined(upper: Row, lower: Row, upper_is_header: bool, named: Named) -> Row | None:
-    """One header from two rows: units under the titles, or a title such as Time over Setup and Run."""
-    below = {c: lower(c) for c in lower.filled[:_MOST_COLUMNS] if lower(c) != upper(c)}
-    if not below or any(not isinstance(cell, str) or numbers.is_number(cell) for cell in below.values()):
+def _is_data(cell: Cell) -> bool:
+    return not isinstance(cell, str) or cell[:1].isdigit()
+
+
+def _with_units(titles: Row, below: Row, named: Named) -> Row | None:
+    """One header from a row of titles and a row of units under it."""
+    units = {c: str(below(c)).strip("()[]") for c in below.filled[:_MOST_COLUMNS] if below(c) != titles(c)}
+    names = [c for c in _columns(titles, headers.SHOP, named) if c.role in (*_NEEDED[0], *_NEEDED[1])]
+    if any(_is_data(unit) or titles(c) == "" for c, unit in units.items()) or any(
+        c.index in units for c in names
+    ):
         return None
-    if upper_is_header and any(map(contents.measure, below.values())):
-        names = [c for c in _columns(upper, headers.SHOP, named) if c.role in (*_NEEDED[0], *_NEEDED[1])]
-        if any(column.index in below for column in names):
-            return None
-        titles = {c: f"{upper(c)} ({str(cell).strip('()[]')})" for c, cell in below.items() if upper(c) != ""}
-        if len(titles) == len(below):
-            return Row(upper.number, [titles.get(c, upper(c)) for c in range(len(upper.cells))])
-    is_spanning = any(upper(c) == "" and upper(c - 1) != "" and c - 1 in below for c in below if c)
-    is_stacked = any(upper(c) != "" and c not in below for c in upper.filled)
-    known = [headers.understand(str(cell)) for cell in below.values()]
-    if not (is_spanning and is_stacked) or 2 * sum(header.is_loose for header in known) >= len(known):
+    if not any(map(contents.is_unit, units.values())):
+        return None
+    return titles.changed({c: f"{titles(c)} ({unit})" for c, unit in units.items()})
+
+
+def _with_subtitles(titles: Row, below: Row) -> Row | None:
+    """One header from two rows, in which a title such as Minutes spans subtitles such as Setup and Run."""
+    subtitles = {c: str(below(c)) for c in below.filled[:_MOST_COLUMNS] if below(c) != titles(c)}
+    spans = any(titles(c) == "" and titles(c - 1) != "" and c - 1 in subtitles for c in subtitles if c)
+    unknown = sum(headers.understand(text).is_loose for text in subtitles.values())
+    if not spans or any(map(_is_data, subtitles.values())) or 2 * unknown >= len(subtitles):
         return None
     cells, above = [], ""
-    for c in range(max(len(upper.cells), len(lower.cells))):
-        above = str(upper(c)) or (above if c in below else "")
-        cells.append(f"{above} {below.get(c, '')}".strip())
-    return Row(upper.number, cells)
+    for c in range(max(len(titles.cells), len(below.cells))):
+        above = str(titles(c)) or (above if c in subtitles else "")
+        cells.append(f"{above} {subtitles.get(c, '')}".strip())
+    return Row(titles.number, cells) if any(c not in subtitles for c in titles.filled) else None
