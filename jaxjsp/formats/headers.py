@@ -49,6 +49,10 @@ class Rule(NamedTuple):
     allows: set[str]
     content: str = ""
 
+    @property
+    def is_loose(self) -> bool:
+        return _UNKNOWN in self.allows
+
 
 @lru_cache(maxsize=4096)
 def understand(title: str, erp: str = "") -> Header:
@@ -59,6 +63,7 @@ def understand(title: str, erp: str = "") -> Header:
         found = list(_concepts(_BRACKETS.sub(" ", title)))
         for remark in _BRACKETS.findall(title):
             inside = (vocabulary.time_unit(remark) or "").split() or list(_concepts(remark))
+            inside = inside if "per" in inside or not found else [c for c in inside if c != "unit"]
             found += [concept for concept in inside if concept in _TELLING_IN_BRACKETS or not found]
     numbers = re.findall(r"[0-9]{1,9}", title) if "numbered" in found else []
     return from_concepts(found, int(numbers[-1]) if numbers else None)
@@ -101,7 +106,9 @@ def rules(purpose: str) -> list[Rule]:
     file = vocabulary.data("roles")
 
     def expanded(text: str) -> set[str]:
-        return {one for name in re.findall(r"[\w*]+", text) for one in file["groups"].get(name, name).split()}
+        return {
+            one for name in re.findall(r"[\w*?]+", text) for one in file["groups"].get(name, name).split()
+        }
 
     return [
         Rule(rank, role, [*map(expanded, needs.split())], expanded(f"{needs} {allows} ALWAYS"), *content)

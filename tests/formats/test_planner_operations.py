@@ -52,6 +52,13 @@ DURATIONS = [
         as_xlsx(A=[H.split(","), ["A", 1, "Saw", dt.time(1, 30)], ["A", 2, "Mill", 1 / 3]]),
         "A: Saw 1.5, Mill 0.333333",
     ),
+    ('Job,Machine,Pcs,Cycle // A,Saw,10,2 // """",Mill,"""",3', "A: Saw 20, Mill 30"),
+    ("Job,Machine,Qty,Fixed mins,Variable mins // A,Saw,10,5,2", "A: Saw 25"),
+    (
+        "Job,Machine,Qty,Minutes,Per // A,Saw,10,2,piece // A,Oven,10,60,batch // A,Test,10,5,order",
+        "A: Saw 20, Oven 60, Test 5",
+    ),
+    ("All times in minutes // Job,Machine,Time,Wait (h),Setup no. // A,Saw,30,1,2", "A: Saw 30 wait 60"),
 ]
 PROGRESS = [
     (f"{H},State // A,5,Cut,9,Closed // A,10,Saw,1,Running // A,20,Mill,2, // B,10,Saw,1,void", TWO),
@@ -98,6 +105,7 @@ ROUTES = [
     (f"{H},Parent job // A,1,Saw,1,B // B,1,Saw,1,B", "A: Saw 1; B: Saw 1 after A"),
     ("Job,Asm,Opr,Machine,Hours // J,0,10,Bench,1 // J,1,10,Saw,2", "J/0: Bench 1 after J/1; J/1: Saw 2"),
     ("Order,Line,Op,Machine,Hours // 7,1,10,Saw,1 // 7,2,10,Saw,2", "7/1: Saw 1; 7/2: Saw 2"),
+    (f"{H},Prev op // A,20,Saw,1,10 // A,30,Mill,2,20", TWO),
     ("Job,Route // A,Saw (1) > Mill (2)", TWO),
     ("Job;Operations // A;Saw: 1 h, Mill: 2 h", TWO),
     ('Job,Route // A,"[(0, 1), (1, 2)]"', "A: 0 1, 1 2"),
@@ -116,6 +124,7 @@ MACHINES = [
     ("Job,Eligible machines,Hours // A,[4 5],1 // A,5,2", "A: 4 1|5 1, 5 2"),
     (f"{H} // A,1,Lathe 1/2,1 // A,2,Lathe 2,2", "A: Lathe 1 1|Lathe 2 1, Lathe 2 2"),
     (f"{H},Alt. machine,Alt. hours // A,1,Saw,1,Laser,3 // A,2,Mill,2,,", "A: Saw 1|Laser 3, Mill 2"),
+    (f"{H},Machines available // A,1,Saw,1,2", "A: Saw 1 1|Saw 2 1"),
     (f"{H},Machine 2 // A,1,Saw,1,Laser", "A: Saw 1|Laser 1"),
     (f"{H},No. of machines // A,1,WC7,1,2", "A: WC7 #1 1|WC7 #2 1"),
     (f"{H} // A,1,Lathe 1,1 // A,1,Lathe 2,3 // A,2,Mill,2", "A: Lathe 1 1|Lathe 2 3, Mill 2"),
@@ -175,7 +184,75 @@ def test_each_language_is_understood(tmp_path, header, done):
     assert shown(reading(tmp_path, f"{header} // {rows}").instance) == "A: Saw 25 wait 60, Mill 15 due 2880"
 
 
+ERPS = {
+    "SAP": (
+        "Order;Activity;Work center;Operation Quantity (MEINH);Confirmed yield (MEINH);Standard value 1 "
+        "(VGE01);Unit;"
+        "Standard value 2 (VGE02);Unit;Base Quantity;System Status;Latest finish date // "
+        "77;0010;1310;100;100;15;MIN;2;MIN;1;CNF  PRT  REL;02.03.2027 // "
+        "77;0020;1320;1.100;1.040;0,5;H;30;MIN;10;PCNF PRT REL;04.03.2027",
+        "77: 1320 210",
+    ),
+    "Epicor": (
+        "JobOper_JobNum,JobOper_AssemblySeq,JobOper_OprSeq,JobOpDtl_ResourceGrpID,JobOpDtl_ResourceID,JobOper_RunQty,"
+        "JobOper_EstSetHours,JobOper_EstProdHours,JobOper_ProdStandard,JobOper_StdFormat,JobOper_OpComplete // "
+        "2031,0,10,SAWS,,100,0.5,2,50,PH,True // 2031,0,20,CNC,CNC1,100,1,5,3,MP,False // "
+        "2031,0,30,CNC,,100,0,4,4,HR,False",
+        "2031: CNC1 6, CNC1 4",
+    ),
+    "Business Central": (
+        "Status,Prod. Order No.,Operation No.,Previous Operation No.,Type,No.,Work Center No.,Setup Time,"
+        "Setup Time Unit of Meas. Code,Run Time,Run Time Unit of Meas. "
+        "Code,Wait Time,Wait Time Unit of Meas. Code,"
+        "Input Quantity,Concurrent Capacities,Lot Size,Routing Status // "
+        "Released,101,10,,Work Center,100,100,110,MINUTES,12,MINUTES,0,MINUTES,16,1,1,Finished // "
+        "Released,101,20,10,Machine Center,120,100,15,MINUTES,30,MINUTES,1,HOURS,16,1,2,Planned",
+        "101: 120 255 wait 60",
+    ),
+    "Odoo": (
+        "Reference,Product,Quantity To Produce,Deadline,State,Work Orders/Work Order,Work Orders/Work Center,"
+        "Work Orders/Expected Duration,Work Orders/Real Duration,Work Orders/Status // "
+        "MO/1,Table,5.00,2027-03-01 15:00:00,In Progress,Cut,Saw,60.00,62.00,Finished // "
+        ",,,,,Glue,Bench,120.00,20.00,In Progress // MO/2,Chair,8.00,,Cancelled,Cut,Saw,40,0,Ready // "
+        ",,,,,Glue,Bench,15,0,Ready",
+        "MO/1: Bench 100 due 900",
+    ),
+    "ERPNext": (
+        "ID,Work Order,Operation,Workstation,Qty To Manufacture,Total Completed Qty,Expected Time Required "
+        "(In Mins),"
+        "Status,Sequence Id // JOB2,WO-1,Glue,Bench,10,0,50,Open,2 // JOB1,WO-1,Cut,Saw,10,5,100,Work In "
+        "Progress,1",
+        "WO-1: Saw 50, Bench 50",
+    ),
+    "JobBOSS": (
+        "Job,Sequence,WC_Vendor,Status,Est_Setup_Hrs,Est_Run_Hrs,Est_Total_Hrs,Act_Setup_Hrs,Act_Run_Hrs,Run,Run_Method,"
+        "Make_Quantity // 55,0,SAW,C,0.25,1,1.25,0.3,1,3,Min/Part,20 // "
+        "55,1,LATHE,S,1,4,5,1,1,5,Parts/Hr,20 // "
+        "55,2,OVEN,O,0.5,2,2.5,0,0,2,FixedHrs,20",
+        "55: LATHE 3, OVEN 2.5",
+    ),
+}
+
+
+@pytest.mark.parametrize("erp", ERPS)
+def test_each_erp_is_understood(tmp_path, erp):
+    assert shown(reading(tmp_path, ERPS[erp][0]).instance) == ERPS[erp][1]
+
+
 ASKED = [
+    (f"{H} // A,II,Mill,2 // A,I,Saw,1", "--step-column 'Step'", {"step_column": "Step"}, TWO),
+    (
+        "Machine,Job,Hours,Start // Mill,A,2,2027-03-02 // Mill,B,1,2027-03-01 // Saw,A,1,2027-03-01",
+        "'Start' may order",
+        {"step_column": "Start"},
+        f"{TWO}; B: Mill 1",
+    ),
+    (
+        "OF;Poste;Tps xyz (h);Tps article ligne (h) // A;Saw;1;2",
+        "--duration-column",
+        {"duration_column": "Tps xyz (h)"},
+        "A: Saw 1",
+    ),
     ("Job,Machine,Qty,Run time // A,Saw,50,2", "--time-per piece", {"time_per": "piece"}, "A: Saw 100"),
     ("Job,Machine,Qty,Minutes // A,Saw,50,2", "--time-per step", {"time_per": "step"}, "A: Saw 2"),
     ("Job,Machine,Qty,Hours // A,Saw,500,0.02", "--time-per piece", {"time_per": "piece"}, "A: Saw 10"),
@@ -193,7 +270,7 @@ ASKED = [
     ),
     (
         "Job,Machine,Pallets x,Min/pc // A,Saw,50,2",
-        "'Pallets x=quantity'",
+        "likely 'Pallets x'",
         {"columns": {"Pallets x": "quantity"}},
         "A: Saw 100",
     ),

@@ -69,6 +69,7 @@ def days(count, *spans):
         ),
         (["Machine,Shift // Saw, // Paint,E", "Shift,Days,Hours // E,Mon,6-14"], [(0, 168)]),
         (["Date,Holiday // 2027-03-02,Carnival"], [(0, 24), (48, 168)]),
+        (["Machine,Available from,Available until // Saw,08:00,16:00"], days(7, (8, 16))),
         (["Holidays // 02.03.2027"], [(0, 24), (48, 168)]),
         (
             ["Machine,From,To // Saw,2027-03-02,2027-03-03 // Paint,2027-03-05,2027-03-05"],
@@ -96,6 +97,7 @@ def test_shifts_and_closed_times_say_when_a_machine_is_open(tmp_path, tables, ho
             "From colour,To colour,Changeover (h) // *,*,1 // red,blue,2",
             ["Paint blue>red 1", "Paint red>blue 2"],
         ),
+        ("Machine,Previous,Next,Setup hours // Paint,red,blue,2", ["Paint red>blue 2"]),
         ("Von;Nach;Rüstzeit // B;C;2", ["Paint B>C 2"]),
         ("From/to (min),red,blue // red,-,30 // blue,60,0", ["Paint blue>red 1", "Paint red>blue 0.5"]),
         ("To \\ From,red,blue // red,,1 // blue,2,", ["Paint blue>red 1", "Paint red>blue 2"]),

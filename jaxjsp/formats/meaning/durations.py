@@ -120,6 +120,8 @@ def _waits(table: Table, found: Findings) -> list[Times]:
     """Drying and transport add up. One wait given in two units does not."""
     waits: list[Times] = []
     for column in filled(table, "wait"):
+        if column.is_loose and not (column.header.unit or column.header.has("time", "duration")):
+            continue  # it is asked about later
         found.use(table, column, "wait")
         with found.collecting(column):
             times = units.read(table, column, "wait", found)
@@ -181,7 +183,8 @@ def _check_cells(table: Table, columns: Columns) -> None:
         if not is_wait and not (
             row(index) == "-" and any(times.cells[place] for times in columns.setup + columns.wait)
         ):
-            raise table.sheet.fault(row, index, "the duration is missing: fill it in, or delete the row")
+            what = "remaining time" if columns.run[0].column.role == "time_left" else "duration"
+            raise table.sheet.fault(row, index, f"the {what} is missing: fill it in, or delete the row")
 
 
 def _summed(columns: list[Times], pieces: Quantities, unit: str | None, found: Findings) -> list[Exact]:

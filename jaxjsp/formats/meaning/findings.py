@@ -18,17 +18,8 @@ from jaxjsp.support.errors import InputError
 Exact = int | Fraction
 T = TypeVar("T")
 
-_NUMERIC = (
-    "duration",
-    "setup",
-    "wait",
-    "quantity",
-    "time_left",
-    "time_done",
-    "labour",
-    "base_quantity",
-    "rate",
-)
+_TIMES = ("duration", "setup", "wait", "time_left", "time_done", "labour", "rate")
+_NUMERIC = (*_TIMES, "quantity", "quantity_done", "base_quantity")
 
 
 @dataclass

@@ -46,7 +46,8 @@ def name_columns(table: Table, found: Findings) -> list[Column]:
             for c in table.of("name", "", "unused", "job")
             if _is_finer(table, c, best) and kinds.has_runs(table, c)
         ]
-        best, others = (finer[0], others) if finer and finer[0].role == "name" else (best, others + finer)
+        ids = [c for c in table.of("name") if kinds.has_runs(table, c) and follows(table, best, c)]
+        best, others = (ids[0], others) if ids and (table.erp or ids[0] in finer) else (best, others + finer)
     if rivals := [column for column in others if not follows(table, column, best)]:
         both = " ".join(f"--column {column.title + '=job'!r}" for column in (best, rivals[0]))
         found.choose(table, "job", [best, *rivals], f", or let each pair be a job with {both}")

@@ -30,7 +30,7 @@ def tables_in(sheet: Sheet, named: Named) -> Iterator[tuple[str | None, Table]]:
     """Each table on a sheet, and its kind if it has one."""
     for part in _stacked(sheet):
         table = Table.find(part, headers.SHOP, named)
-        table = wide.lengthened(table, named) or table
+        table = wide.lengthened(table, named) or _with_ends(table)
         if (kind := _kind(table)) != OPERATIONS and (listed := changeover_matrix.as_list(part)):
             kind, table = CHANGEOVERS, listed
         yield kind, table
@@ -71,6 +71,14 @@ def weekday_columns(table: Table) -> dict[int, frozenset[int]]:
     return found if len(found) > 1 else {}
 
 
+def _with_ends(table: Table) -> Table:
+    """In a table without jobs, Previous and Next, or Before and After, are the two ends of a changeover."""
+    ends = table.of("previous", "next")
+    for column in ends if len(ends) == 2 and not table.of(*JOB_ROLES, "name") else ():
+        table = table.with_role(column, "from" if column.header.has("previous", "before") else "to")
+    return table
+
+
 def _kind(table: Table) -> str | None:
     def holds(kind: str, *roles: str) -> bool:
         return any(contents.holds(kind, table.sample(column.index)) for column in table.of(*roles))
@@ -78,7 +86,8 @@ def _kind(table: Table) -> str | None:
     has_jobs = any(not column.is_loose for column in table.of(*JOB_ROLES))
     has_machines, has_ends = bool(machine_columns(table)), bool(table.of("from") and table.of("to"))
     has_clock = has_ends and holds("clock", "from")
-    is_worded = has_ends and not holds("dates", "from", "to") and not holds("times of day", "from", "to")
+    is_timed = holds("dates", "from", "to") or holds("times of day", "from", "to")
+    is_worded = has_ends and not is_timed and not any(c.header.has("start") for c in table.of("from"))
     if (
         is_worded
         and table.of("duration", "setup", "changeover")

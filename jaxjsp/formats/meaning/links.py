@@ -1,5 +1,6 @@
 """The columns that say what comes before what: previous jobs, parents, and previous or next steps."""
 
+from collections import defaultdict
 from collections.abc import Container, Iterator
 from typing import NamedTuple
 
@@ -104,6 +105,9 @@ def _edges(table: Table, column: Column, lines: list[Line]) -> list[Edge] | None
     table.
     """
     cells = table.cells(column.index)
+    first = (
+        {line.job: line.label for line in reversed(lines)} if _subject(column) == "step" else defaultdict(str)
+    )
     for keys in _step_names(table, lines):
         known = set(keys)
         own = {(line.job, key): line for line, key in zip(lines, keys, strict=True)}
@@ -111,14 +115,19 @@ def _edges(table: Table, column: Column, lines: list[Line]) -> list[Edge] | None
         named = [(name, line) for line in lines for name in _items(cells[line.rows[0]], known)]
         limits.at_most(len(named), limits.MAX_CHOICES, "precedences")
         others = [own.get((line.job, name)) or anywhere.get(name) for name, line in named]
-        if all(other or name in _NO_ONE for other, (name, _) in zip(others, named, strict=True)):
-            pairs = zip(others, named, strict=True)
-            return [
-                (other, line)
-                for other, (name, line) in pairs
-                if other and not (other is line and name in _NO_ONE)
-            ]
+        pairs = [(other, name, line) for other, (name, line) in zip(others, named, strict=True)]
+        if all(other or name in _NO_ONE or _is_earlier(name, first[line.job]) for other, name, line in pairs):
+            return [(a, b) for a, name, b in pairs if a and not (a is b and name in _NO_ONE)]
     return None
+
+
+def _is_earlier(name: str, first_label: str) -> bool:
+    """An export of open steps still names the finished ones that came before them."""
+    return (
+        name.isdecimal()
+        and first_label.isdecimal()
+        and (len(name), name) < (len(key := names.key(first_label)), key)
+    )
 
 
 def _step_names(table: Table, lines: list[Line]) -> Iterator[list[str]]:

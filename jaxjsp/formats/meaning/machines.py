@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from jaxjsp.formats import limits
+from jaxjsp.formats import limits, vocabulary
 from jaxjsp.formats.meaning import kinds
 from jaxjsp.formats.meaning import plant as plants
 from jaxjsp.formats.meaning.findings import Findings, filled, follows, naming
@@ -29,14 +29,17 @@ def name_columns(table: Table, found: Findings) -> list[Column]:
     columns = [column for column in columns if table.sample(column.index)] or columns[:1]
     best = next((column for column in columns if column.role != "centre"), columns[0])
     centre = next((column for column in columns if column.role == "centre" != best.role), None)
-    rivals = [
-        column
-        for column in columns
-        if column not in (best, centre)
-        and column.header.number is None
-        and (column.header.has("machine") or not best.header.has("machine"))  # Machine overrules Resource
-        and not follows(table, column, best)
+    others = [
+        c
+        for c in columns
+        if c not in (best, centre) and not _is_numbered_machine(c) and not follows(table, c, best)
     ]
+    # Beside Machine, Resource is something else that the step needs, and so is Resource 2 beside Resource.
+    extras = [
+        c for c in others if c.header.has("resource") and (best.header.has("machine") or c.header.number)
+    ]
+    found.not_modelled += [f"second resources (column {column.title!r})" for column in extras]
+    rivals = [column for column in others if column not in extras]
     if rivals:
         found.choose(table, "machine", [best, *rivals])
     for column in columns:
@@ -47,7 +50,7 @@ def name_columns(table: Table, found: Findings) -> list[Column]:
 def choices(table: Table, columns: list[Column], plant: Plant, found: Findings) -> list[Choice]:
     main, *centres = columns
     extras = [column for column in filled(table, "alternative") if not column.is_loose]
-    extras += [c for c in filled(table, "machine") if c != main and c.header.number is not None]
+    extras += [c for c in filled(table, "machine") if c != main and _is_numbered_machine(c)]
     for purpose, some in (("machine", [main]), ("work centre", centres), ("alternative machine", extras)):
         for column in some:
             found.use(table, column, purpose)
@@ -61,6 +64,10 @@ def choices(table: Table, columns: list[Column], plant: Plant, found: Findings) 
         Choice(own, [name for some in rest for name in some])
         for own, *rest in zip(usual, *others, strict=True)
     ]
+
+
+def _is_numbered_machine(column: Column) -> bool:
+    return column.header.number is not None and column.header.has("machine")
 
 
 def _with_centres(
@@ -91,6 +98,11 @@ def _machines(table: Table, column: Column, plant: Plant, found: Findings) -> li
     }
     order = sorted(new, key=lambda name: new[name].number)
     found.doubt_names(table, column, "machine", order, [new[name] for name in order])
+    if outside := [repr(name) for name in order if vocabulary.meaning("cell", name) == "outside"]:
+        fix = "a step with an empty machine cell is a wait, which holds up no other job"
+        found.notes.append(
+            f"{', '.join(outside)} is planned as a machine that does one step at a time; {fix}"
+        )
     machines = {
         cell: [
             *dict.fromkeys(

@@ -1,5 +1,6 @@
 """When each job may start, when it is due, and how much it matters."""
 
+import re
 from fractions import Fraction
 
 from jaxjsp.formats import numbers, vocabulary
@@ -16,6 +17,7 @@ from jaxjsp.support.errors import InputError
 
 WEIGHTS: dict[str, Exact] = {"urgent": 8, "high": 4, "normal": 2, "low": 1}
 _MOST_RANKS = 10
+_RANK = re.compile(r"[A-E]|P(?:rio ?)?[0-9]")
 
 Values = list[Exact | None] | None
 
@@ -95,6 +97,11 @@ def _dated(table: Table, role: str, found: Findings, purpose: str = "") -> Colum
 def _weights(table: Table, column: Column, lines: list[Line], found: Findings) -> Values:
     cells = [cell for cell in set(table.cells(column.index)) if not contents.is_nothing(cell)]
     if column.role == "weight":
+        if not column.is_named and table.of("part", "quantity") and column.header.concepts == {"weight"}:
+            fix = f"add {naming(column.title, 'weight')} or {ignoring(column.title)}"
+            found.ask(
+                table, f"{column.title!r} may say how much lateness counts, or how heavy a part is: {fix}"
+            )
         return found.numbers(table, column, "weight")
     if all(contents.flag(cell) is not None for cell in cells) and (
         column.role == "rush" or not set(cells) <= {1, "1"}
@@ -109,14 +116,9 @@ def _weights(table: Table, column: Column, lines: list[Line], found: Findings) -
         return None
     if all(map(numbers.is_number, cells)):
         return _ranked(table, column, found.numbers(table, column, "priority"), lines, found)
-    if all(cell in ("A", "B", "C", "D", "E") for cell in cells):
-        return _ranked(
-            table,
-            column,
-            [ord(str(cell)) - ord("@") if cell in cells else None for cell in table.cells(column.index)],
-            lines,
-            found,
-        )
+    if all(_RANK.fullmatch(str(cell)) for cell in cells):
+        order = {cell: rank for rank, cell in enumerate(sorted(cells, key=str), 1)}
+        return _ranked(table, column, [order.get(cell) for cell in table.cells(column.index)], lines, found)
     return _described(
         table,
         column,

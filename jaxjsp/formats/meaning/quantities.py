@@ -13,7 +13,7 @@ from jaxjsp.formats.meaning.units import Times
 from jaxjsp.formats.tables import contents
 from jaxjsp.formats.tables.sheet import Cell, Value
 from jaxjsp.formats.tables.table import Column, Table
-from jaxjsp.support.errors import InputError
+from jaxjsp.support.errors import InputError, listing
 
 Numbers = list[Exact | None]
 
@@ -80,9 +80,10 @@ class Quantities(NamedTuple):
         ]
         problem = f"{times.column.title!r} is a time per piece"
         if likely or "time_per" in found.options:
+            hint = f" (likely {listing([*map(repr, likely)], most=4)})" if likely else ""
             fix = (
-                f"add {naming([*likely, 'HEADER'][0], 'quantity')}, "
-                "or --time-per step if each job is one piece"
+                f"name it with {naming('HEADER', 'quantity')}{hint}, "
+                "or add --time-per step if each job is one piece"
             )
             found.ask(times.table, f"{problem}, but no column is known to hold the quantity: {fix}")
         else:
@@ -220,7 +221,7 @@ def _shares_done(table: Table, lines: list[Line], found: Findings) -> Numbers:
 
 def _may_be_quantity(table: Table, column: Column) -> bool:
     cells = table.sample(column.index)
-    is_unknown = column.role in ("", "quantity", "capacity") or (
+    is_unknown = column.role in ("", "quantity", "capacity", "release") or (
         column.is_loose and column.role not in ("unused", "duration")
     )
     return (

@@ -22,7 +22,7 @@ _NOT_MODELLED = {
         "queue times": ("queue",),
         "hours per day or week": ("daily_hours",),
         "breaks with no time of day": ("break",),
-        "shifts with no hours": ("shift", "weekdays", "hours"),
+        "shifts of single steps, or with no hours": ("shift", "weekdays", "hours"),
         "priorities, which need due dates": ("priority", "rank", "rush"),
         "families with no table of changeovers": ("family",),
         "alternative routings": ("option",),
@@ -31,14 +31,24 @@ _NOT_MODELLED = {
 }
 _SUSPECTS = {  # the role that a header with one of these concepts may have, and what that is in words
     ("setup", "changeover", "teardown"): ("setup", "setup times"),
-    ("wait", "move"): ("wait", "waits"),
+    ("wait", "move", "delay"): ("wait", "waits"),
     ("due", "deadline", "promised"): ("due", "due dates"),
     ("release", "earliest"): ("release", "release times"),
     ("previous",): ("previous_job", "jobs that come first"),
     ("alternative",): ("alternative", "alternative machines"),
 }
 _PROGRESS = ("quantity_done", "time_done", "percent_done", "quantity_left", "time_left")
-_OF_MACHINES = ("setup", "changeover", "wait", "from", "to", "duration", "capacity", "quantity")
+_OF_MACHINES = (
+    "setup",
+    "changeover",
+    "wait",
+    "from",
+    "to",
+    "duration",
+    "capacity",
+    "quantity",
+    "alternative",
+)
 _WIDEST = 100
 
 
@@ -85,7 +95,7 @@ def _is_reported(kind: str, table: Table, column: Column, cells: list[Cell], fou
     if column.role in ("unused", "description") or contents.holds("flags", cells):
         return False
     if kind in (kinds.OPERATIONS, kinds.ORDERS):
-        checks = (_may_be_progress, _may_be_a_rule, _may_link_jobs, _may_be_dates)
+        checks = (_may_be_progress, _may_be_a_rule, _may_link_jobs, _may_be_dates, _is_unknown_figure)
         return not column.header.has("status") and any(
             check(kind, table, column, cells, found) for check in checks
         )
@@ -134,7 +144,11 @@ def _may_be_a_rule(kind: str, table: Table, column: Column, cells: list[Cell], f
 def _may_link_jobs(kind: str, table: Table, column: Column, cells: list[Cell], found: Findings) -> bool:
     """Whether a column of unknown meaning names other jobs. Small numbers may do that by chance."""
     own = next((table.cells(c.index) for c in table.columns if found.use_of(table, c) == "job"), None)
-    if column.role or own is None or any(amounts.is_amount(cell) and len(str(cell)) < 4 for cell in cells):
+    if (
+        own is None
+        or column.role == "part"
+        or any(amounts.is_amount(cell) and len(str(cell)) < 4 for cell in cells)
+    ):
         return False
     jobs = set(map(names.key, own))
     if not all(names.key(name) in jobs for cell in cells for name in names.split(str(cell))):
@@ -159,3 +173,14 @@ def _may_be_dates(kind: str, table: Table, column: Column, cells: list[Cell], fo
     fix = f"if they are {guess} dates, add {naming(column.title, guess)}"
     found.left_out.append(f"the dates in {column.title!r}; {fix}")
     return True
+
+
+def _is_unknown_figure(kind: str, table: Table, column: Column, cells: list[Cell], found: Findings) -> bool:
+    """Numbers under a header that we do not know may be anything, such as setup times in another language."""
+    is_unknown = not column.role and (column.header.is_loose or column.header.has("remaining", "done"))
+    if is_unknown and contents.holds("counts", cells):
+        found.left_out.append(
+            f"the numbers in {column.title!r}; if they matter, say what they are with --column"
+        )
+        return True
+    return False

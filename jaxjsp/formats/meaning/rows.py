@@ -25,10 +25,10 @@ def plain(table: Table, found: Findings) -> Table:
         [row for row in table.rows if [*map(row, first)] != titles and not _is_rule(row)], table, found
     )
     table = table.with_rows(rows)
-    marked = [c.index for c in table.columns if any(map(_is_ditto, set(table.cells(c.index))))]
+    marked = [c.index for c in table.columns if any(map(contents.is_ditto, set(table.cells(c.index))))]
     for place in range(1, len(rows)) if marked else ():
         rows[place] = rows[place].changed(
-            {c: rows[place - 1](c) for c in marked if _is_ditto(rows[place](c))}
+            {c: rows[place - 1](c) for c in marked if contents.is_ditto(rows[place](c))}
         )
     return table.with_rows(rows) if marked else table
 
@@ -161,15 +161,6 @@ def _says_total(cell: Cell, whole: bool = False) -> bool:
     words = [word for word in vocabulary.words(cell) if word.isalnum()]
     ends = [*words[:1], *words[-1:], *(word[-2:] for word in words[-1:] if vocabulary.is_cjk(word))]
     return any(vocabulary.meaning("cell", text) == "total" for text in (cell, *ends * (not whole)))
-
-
-def _is_ditto(cell: Cell) -> bool:
-    return (
-        isinstance(cell, str)
-        and 0 < len(cell) < 15
-        and not cell[-1].isdigit()
-        and vocabulary.meaning("cell", cell) == "ditto"
-    )
 
 
 def _is_rule(row: Row) -> bool:

@@ -145,17 +145,20 @@ def _review_row_order(table: Table, routes: Routes, machine: Column, found: Find
     """Without step numbers the rows' order counts, unless something suggests that it should not."""
     if filled(table, "previous", "next", "previous_step", "next_step"):
         return
-    for column in table.of("", "name", "line"):
-        keys = step_numbers.keys(table.cells(column.index)) if found.use_of(table, column) is None else [()]
-        are_steps = all(keys) and all(_counts_up(sorted(keys[row] for row in route)) for route in routes)
-        if are_steps and not _is_sorted(keys, routes):
-            fix = f"add {naming(column.title, 'step')} or {ignoring(column.title)}"
-            found.ask(
-                table, f"the column {column.title!r} may number the steps, which are in another order: {fix}"
-            )
     machines = table.cells(machine.index)
     is_scattered = any(route[-1] - route[0] >= len(route) for route in routes)
-    if is_scattered and len([*groupby(machines)]) == len(set(machines)):
+    is_by_machine = is_scattered and len([*groupby(machines)]) == len(set(machines))
+    for column in table.of("", "name", "line", "step", *(["from"] if is_by_machine else [])):
+        keys = step_numbers.keys(table.cells(column.index)) if found.use_of(table, column) is None else [()]
+        if not all(keys) or _is_sorted(keys, routes) or not _tells_apart(table, column, routes):
+            continue
+        if column.role == "from" or all(_counts_up(sorted(keys[row] for row in route)) for route in routes):
+            fix = f"add {naming(column.title, 'step')} or {ignoring(column.title)}"
+            found.ask(
+                table,
+                f"the column {column.title!r} may order the steps, and the rows are in another order: {fix}",
+            )
+    if is_by_machine:
         found.notes.append(
             "the rows are sorted by machine and have no step numbers, so every job visits the machines in "
             "that order; if that is wrong, add a column of step numbers"

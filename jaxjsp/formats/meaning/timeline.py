@@ -4,7 +4,7 @@ import re
 from datetime import datetime, time, timedelta
 from fractions import Fraction
 
-from jaxjsp.formats import amounts, dates, numbers
+from jaxjsp.formats import amounts, dates, numbers, vocabulary
 from jaxjsp.formats.amounts import Amount
 from jaxjsp.formats.dates import Moment
 from jaxjsp.formats.meaning.findings import Exact, Findings, ignoring, naming
@@ -87,7 +87,7 @@ class Timeline:
         self.needs_dates(table, "dates")
         cells = table.cells(column.index)
         first_rows = dict(zip(reversed(cells), reversed(table.rows), strict=True))
-        written = {cell: date for cell in dict.fromkeys(cells) if (date := _as_date(cell)) != ""}
+        written = {cell: date for cell in dict.fromkeys(cells) if (date := _as_date(cell, self._start)) != ""}
         places = [
             (first_rows[cell].changed({column.index: date}), column.index) for cell, date in written.items()
         ]
@@ -177,7 +177,10 @@ def _serial(cell: Cell) -> float | None:
     )
 
 
-def _as_date(cell: Cell) -> Cell:
+def _as_date(cell: Cell, start: datetime) -> Cell:
+    """`ASAP` is due at the start."""
+    if vocabulary.meaning("priority", cell) == "urgent":
+        return start
     if contents.is_nothing(cell) or dates.is_placeholder(cell) or cell in (0, "0"):
         return ""
     if days := _serial(cell):

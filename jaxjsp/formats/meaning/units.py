@@ -178,7 +178,13 @@ def _measures(table: Table, column: Column, found: Findings) -> list[Header | No
     found.use(table, units, "unit")
     measures = parsed(table, units, "unit", measure)
     distinct = [one for one in set(measures) if one]
-    if any(one.per for one in distinct):  # a setup is not per piece
+    if any(one.per for one in distinct):  # a setup is not per piece, nor are the hours beside a standard
+        if (
+            stated
+            and any(one.unit for one in distinct)
+            and any(not c.header.unit for c in table.of(*_RUN_ROLES))
+        ):
+            return None
         return measures if column.role in _RUN_ROLES or _is_labelled(units) else None
     if stated and any(one.unit not in (None, stated) for one in distinct):
         if any(other.header.unit != stated for other in times):

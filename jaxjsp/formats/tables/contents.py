@@ -47,8 +47,12 @@ def measure(cell: Cell, erp: str = "") -> headers.Header | None:
     if known := vocabulary.meaning("unit", cell, erp) or vocabulary.time_unit(cell):
         return headers.from_concepts(known.split())
     found = headers.understand(cell)
+    if len(found.concepts) == 1 and found.has(
+        "piece", "part", "unit", "lot", "job", "order", "production_order"
+    ):
+        found = headers.from_concepts(["per", *found.concepts])._replace(is_loose=found.is_loose)
     is_measure = not found.is_loose and found.concepts - vocabulary.SECONDS.keys() <= _MEASURE
-    return found if is_measure and (found.unit or found.per or found.has("total")) else None
+    return found if is_measure and (found.unit or found.per or found.has("total", "job", "order")) else None
 
 
 @lru_cache(maxsize=4096)
@@ -118,6 +122,16 @@ def _is_amount(cell: Cell) -> bool:
     )
 
 
+def is_ditto(cell: Cell) -> bool:
+    is_short = isinstance(cell, str) and 0 < len(cell) < 15 and not cell[-1].isdigit()
+    return is_short and vocabulary.meaning("cell", cell) == "ditto"
+
+
+def _most(answers: Iterable[bool]) -> bool:
+    listed = list(answers)
+    return 2 * sum(listed) > len(listed)
+
+
 def holds(kind: str, cells: Iterable[Cell], erp: str = "") -> bool:
     """Whether a column holds this kind of content. For most kinds one cell is enough, and the others are
     slips.
@@ -125,7 +139,8 @@ def holds(kind: str, cells: Iterable[Cell], erp: str = "") -> bool:
     tests: dict[str, tuple[Callable[[Iterable[bool]], bool], Callable[[Cell], bool]]] = {
         "amounts": (any, _is_amount),
         "clock": (any, lambda cell: hour_of_day(cell) is not None),
-        "counts": (all, numbers.is_number),
+        "bases": (all, lambda cell: measure(cell, erp) is not None),
+        "counts": (_most, numbers.is_number),
         "dates": (any, dates.is_date),
         "figures": (any, lambda cell: not isinstance(cell, str) or cell[:1].isdigit()),
         "flags": (all, _is_flag),

@@ -156,11 +156,24 @@ def _columns(row: Row, purpose: str, named: Named, table: Table | None = None) -
             yield Column(index, title, header._replace(unit=unit or header.unit), role, is_named=True)
             continue
         for rule in headers.fitting(header, purpose):
-            if not rule.content or not table or contents.holds(rule.content, table.sample(index), erp):
-                yield Column(index, title, header, rule.role, rule.rank)
+            if not rule.content or not table or contents.holds(rule.content, _values(table, index), erp):
+                yield Column(
+                    index,
+                    title,
+                    header._replace(is_loose=header.is_loose or rule.is_loose),
+                    rule.role,
+                    rule.rank,
+                )
                 break
         else:
             yield Column(index, title, header)
+
+
+def _values(table: Table, column: int) -> list[Cell]:
+    """A sample of a column without its ditto marks, and without its header if that is repeated."""
+    return [
+        cell for cell in table.sample(column) if cell != table.header(column) and not contents.is_ditto(cell)
+    ]
 
 
 def _score(row: Row, purpose: str, named: Named) -> tuple[bool, int, bool]:
@@ -170,7 +183,12 @@ def _score(row: Row, purpose: str, named: Named) -> tuple[bool, int, bool]:
         return False, 0, len(cells) > 1
     columns = [c for c in _columns(row, purpose, named) if not c.is_loose and not _is_data(c.title)]
     roles = {column.role for column in columns} - {"", "unused"}
-    fitting = {rule.role for column in columns for rule in headers.fitting(column.header, purpose)}
+    fitting = {
+        rule.role
+        for column in columns
+        for rule in headers.fitting(column.header, purpose)
+        if not rule.is_loose
+    }
     count = len({column.role for column in columns if column.header.number is None} & roles)
     count += sum(bool(contents.weekdays(cell)) for cell in cells[1:]) // 2 - sum(map(_is_data, cells))
     return (
