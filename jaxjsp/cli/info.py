@@ -31,15 +31,16 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _facts(found: list[Reading]) -> dict[str, Any]:
-    shop, layout, notes = found[0].instance, found[0].format, found[0].remarks
-    unit, first = shop.ticks_per_unit, shop.job == 0
-    loads = np.bincount(shop.machine, weights=shop.duration_ticks).astype(np.int64)
+    reading, shop = found[0], found[0].instance
+    unit, first = shop.ticks_per_unit, range(shop.last_operation[0] + 1)
+    choices = np.diff(shop.option_offsets)  # a step's load is shared among its machines
+    loads = np.bincount(shop.option_machine, weights=shop.option_ticks / np.repeat(choices, choices))
     route = zip(shop.machine[first], shop.duration_ticks[first], strict=True)
     return {
         "name": shop.name,
-        "format": layout,
+        "format": reading.format,
         "instances": len(found),
-        "instance_names": [reading.instance.name for reading in found],
+        "instance_names": [other.instance.name for other in found],
         "jobs": shop.num_jobs,
         "machines": shop.num_machines,
         "operations": shop.num_operations,
@@ -48,15 +49,24 @@ def _facts(found: list[Reading]) -> dict[str, Any]:
         "first_job": shop.job_names[0],
         "first_route": [[shop.machine_names[machine], from_ticks(ticks, unit)] for machine, ticks in route],
         "busiest_machine": shop.machine_names[loads.argmax()],
-        "busiest_load": from_ticks(loads.max(), unit),
+        "busiest_load": from_ticks(round(loads.max()), unit),
         "lower_bound": shop.lower_bound,
         "best_known": shop.best_known,
-        "notes": notes,
+        "notes": reading.remarks,
+        "unit": shop.unit,
+        "start": shop.start and shop.start.isoformat(),
+        "features": shop.features,
+        "first_route_choices": choices[first].tolist(),
+        "left_out": reading.left_out,
+        "not_modelled": reading.not_modelled,
     }
 
 
 def _in_words(facts: dict[str, Any]) -> str:
-    route = [f"{_machine(machine)} for {time}" for machine, time in facts["first_route"]]
+    route = [
+        f"{_machine(machine)}{f' (1 of {count})' * (count > 1)} for {_number(time)}"
+        for (machine, time), count in zip(facts["first_route"], facts["first_route_choices"], strict=True)
+    ]
     several = f"{facts['instances']}, of which this is the first: {listing(facts['instance_names'])}"
     lines = {
         "shop": facts["name"],
@@ -65,11 +75,16 @@ def _in_words(facts: dict[str, Any]) -> str:
         "jobs": facts["jobs"],
         "machines": facts["machines"],
         "operations": facts["operations"],
-        "total duration": facts["total_duration"],
-        "latest release": facts["latest_release"] or None,
+        "rules": ", ".join(facts["features"]) or None,
+        "unit": facts["unit"],
+        "time 0": facts["start"] and facts["start"][:16].replace("T", " "),
+        "total duration": _number(facts["total_duration"]),
+        "latest release": _number(facts["latest_release"]) or None,
         "first job": f"job {facts['first_job']} goes to {listing(route, most=20, separator=', then ')}",
-        "busiest machine": f"{_machine(facts['busiest_machine'])}, with a load of {facts['busiest_load']}",
-        "lower bound": facts["lower_bound"],
+        "busiest machine": (
+            f"{_machine(facts['busiest_machine'])}, with a load of {_number(facts['busiest_load'])}"
+        ),
+        "lower bound": _number(facts["lower_bound"]),
         "best known": facts["best_known"],
     }
     return "\n".join(f"{label:<17}{printable(value)}" for label, value in lines.items() if value is not None)
@@ -77,3 +92,7 @@ def _in_words(facts: dict[str, Any]) -> str:
 
 def _machine(name: str | int) -> str:
     return f"machine {name}" if isinstance(name, int) else name
+
+
+def _number(time: float) -> float:
+    return round(time, 6)

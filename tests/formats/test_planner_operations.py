@@ -195,7 +195,8 @@ ERPS = {
     ),
     "Epicor": (
         "JobOper_JobNum,JobOper_AssemblySeq,JobOper_OprSeq,JobOpDtl_ResourceGrpID,JobOpDtl_ResourceID,JobOper_RunQty,"
-        "JobOper_EstSetHours,JobOper_EstProdHours,JobOper_ProdStandard,JobOper_StdFormat,JobOper_OpComplete // "
+        "JobOper_EstSetHours,JobOper_EstProdHours,JobOper_ProdStandard,JobOper_StdFormat,"
+        "JobOper_OpComplete // "
         "2031,0,10,SAWS,,100,0.5,2,50,PH,True // 2031,0,20,CNC,CNC1,100,1,5,3,MP,False // "
         "2031,0,30,CNC,,100,0,4,4,HR,False",
         "2031: CNC1 6, CNC1 4",

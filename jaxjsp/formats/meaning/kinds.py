@@ -74,7 +74,9 @@ def weekday_columns(table: Table) -> dict[int, frozenset[int]]:
 def _with_ends(table: Table) -> Table:
     """In a table without jobs, Previous and Next, or Before and After, are the two ends of a changeover."""
     ends = table.of("previous", "next")
-    for column in ends if len(ends) == 2 and not table.of(*JOB_ROLES, "name") else ():
+    for column in (
+        ends if len(ends + table.of("from", "to")) == 2 and not table.of(*JOB_ROLES, "name") else ()
+    ):
         table = table.with_role(column, "from" if column.header.has("previous", "before") else "to")
     return table
 

@@ -61,7 +61,7 @@ def unused(tables: list[tuple[str, Table]], found: Findings) -> None:
         for column in table.columns:
             cells = [cell for cell in table.sample(column.index) if not contents.is_nothing(cell)]
             use = found.use_of(table, column)
-            if use or not cells:
+            if use or not cells or column.role == "reason":
                 continue
             if column.role == "ignored":
                 ignored.append(repr(column.title))

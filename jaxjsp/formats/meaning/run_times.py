@@ -49,7 +49,7 @@ def read(table: Table, setup: Times | None, pieces: Quantities, found: Findings)
         else:
             _review_stranger(table, column, run.columns[0], pieces.ordered, found)
     for times in run.columns:
-        per = next((time.per for time in times.cells if time and time.per not in ("step", "batch")), None)
+        per = next((time.per for time in times.cells if time and time.per != "step"), None)
         found.use(table, times.column, f"time per {per}" if per else "duration")
     return run
 
@@ -109,7 +109,7 @@ def _formula(whole: Times, part: Times, setup: Times | None, quantity: Numbers) 
 
     def fits(formula: _Formula, factor: float) -> bool:
         for total, time, preparation, pieces in rows[:_ROWS_COMPARED]:
-            count = pieces if formula.is_multiplied and pieces and time.per != "step" else 1
+            count = pieces if formula.is_multiplied and pieces and time.per not in ("step", "batch") else 1
             expected = time.size(total.unit) * factor * float(count)
             if formula.has_setup and preparation:
                 expected += preparation.size(total.unit) * (1 if preparation.unit else factor)
