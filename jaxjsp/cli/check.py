@@ -27,7 +27,7 @@ def add_parser(subparsers: argparse._SubParsersAction) -> None:
 
 def run(args: argparse.Namespace) -> int:
     check_outputs([args.shop, *input_files(args), args.schedule], *output_paths(args))
-    plan = open_plan(args.schedule, args.encoding, args.dates)
+    plan = open_plan(args.schedule, encoding=args.encoding, dates=args.dates, decimal=args.decimal)
     reading = read_shop_of(plan, args)
     print_notes(reading)
     try:

@@ -40,8 +40,8 @@ def add_replanning_options(parser: argparse.ArgumentParser) -> None:
 
 
 def read_task(args: argparse.Namespace) -> Task:
-    kept = open_plan(args.keep, dates=args.dates) if args.keep else None
-    initial = [open_plan(path, dates=args.dates) for path in args.initial]
+    kept = open_plan(args.keep, dates=args.dates, decimal=args.decimal) if args.keep else None
+    initial = [open_plan(path, dates=args.dates, decimal=args.decimal) for path in args.initial]
     now = None if args.now is None else _moment(args.now)
     if now is None and kept and (time_zero := kept.time_zero()):
         now = dates.given(args.start, "--start") if args.start else max(time_zero, dates.present())

@@ -102,7 +102,7 @@ def of_plan(report: Report) -> Iterator[Line]:
     if shop.start is not None:
         yield "last finish", wording.when(shop, report.schedule.makespan)
     if shop.has_due.any():
-        late = [f"{order.name} ({wording.span(shop, order.lateness)})" for order in report.late_orders]
+        late = [f"{order.name} (by {wording.span(shop, order.lateness)})" for order in report.late_orders]
         yield (
             "late orders",
             f"{len(late):,} of {shop.num_jobs:,}: {listing(late, most=5)}" if late else "none",

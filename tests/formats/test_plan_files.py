@@ -72,7 +72,7 @@ def test_a_workbook_opens_on_its_summary_and_programs_still_find_the_schedule_fi
     book = openpyxl.load_workbook(path := written(tmp_path, "xlsx"))
     shown = [sheet.title for sheet in book if sheet.sheet_state == "visible"]
     assert shown == ["Summary", "Lathe 1", "Lathe 2", "Bench", "Paint"] and book.active.title == "Summary"
-    assert list(pandas.read_excel(path).columns[:6]) == OLD_COLUMNS
+    assert list(pandas.read_excel(path, engine="openpyxl").columns[:6]) == OLD_COLUMNS
     summary = {row[0]: row[1:] for row in book["Summary"].values}
     assert summary["W1"][3:6] == (datetime(2027, 3, 6, 2), datetime(2027, 3, 5, 16), "10 h")
     assert summary["Bottleneck"][0].startswith("Bench")
@@ -157,6 +157,17 @@ def test_a_date_that_may_be_two_is_asked_about(tmp_path):
     assert read_schedule(path, SHOP, dates="month-first").operations[3].start == 165
 
 
+def test_a_csv_that_a_spreadsheet_has_saved_again_is_read(tmp_path):
+    text = re.sub(r"2027-03-0(.)T(..:..):00", r"\1/3/2027 \2", written(tmp_path, "csv").read_text())
+    path = saved(tmp_path, text.replace("job,step,machine,start", "Job,Step,Machine,Start"))
+    assert read_schedule(path, SHOP, dates="day-first") == GEARBOX
+
+
+def test_a_work_list_without_its_header_is_not_passed_over(tmp_path):
+    with pytest.raises(InputError, match="sheet 'Paint' needs its columns"):
+        check(SHOP, edited_workbook(tmp_path, lambda book: book["Paint"].delete_rows(1)))
+
+
 def test_edits_in_the_work_lists_count(tmp_path):
     def move(book):
         book["Paint"]["B2"] = datetime(2027, 3, 5, 10, 45)
@@ -166,7 +177,7 @@ def test_edits_in_the_work_lists_count(tmp_path):
     assert placed(edited_workbook(tmp_path, move), 3) == ("Paint", 165, 225)
 
     def swap_lathes(book):
-        book["Lathe 1"]["A2"] = "Lathe 2"
+        book["Lathe 1"]["A2"] = "lathe2"
         book["Lathe 1"].append([cell.value for cell in book["Lathe 2"][2]])  # cut and pasted as it is
         book["Lathe 2"].delete_rows(2)
 

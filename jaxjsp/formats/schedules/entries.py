@@ -2,21 +2,24 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
 from jaxjsp.formats import dates, limits, numbers
+from jaxjsp.formats.options import Options
 from jaxjsp.formats.schedules import steps
 from jaxjsp.formats.tables import delimited
-from jaxjsp.formats.tables.sheet import Row, Sheet, Unusable
+from jaxjsp.formats.tables.sheet import Address, Row, Sheet, Unusable
 from jaxjsp.formats.tables.table import Table
 from jaxjsp.shop.clock import Clock
 from jaxjsp.shop.instance import Instance
 from jaxjsp.shop.names import NONE, Name
 
 _ROLES = ("job", "step", "label", "machine", "start", "start_at", "end", "end_at")
+_NEEDED = ({"job"}, {"start", "start_at"}, {"step", "label", "machine"})
 
 
 class Stated(NamedTuple):
@@ -56,14 +59,19 @@ class Entry(NamedTuple):
 
 
 def titled(table: Table, title: str) -> int | None:
-    """The column with exactly this title."""
-    return next((column for column in table.header.filled if table.title(column) == title), None)
+    """The column with one of the titles that this project writes."""
+    return next((column for column in table.header.filled if table.title(column).casefold() == title), None)
+
+
+def filled(table: Table, column: int | None) -> list[Address]:
+    return [] if column is None else [(row, column) for row in table.rows if row(column) != ""]
 
 
 def columns_of(table: Table) -> dict[str, int]:
     """The column of each role. In this project's own files, no descriptive column can take one."""
-    if table.has("version"):
-        return {role: column for role in _ROLES if (column := titled(table, role)) is not None}
+    own = {role: column for role in _ROLES if (column := titled(table, role)) is not None}
+    if table.has("version") and "job" in own and own.keys() & {"start", "start_at"}:
+        return own
     return {role: columns[0] for role, columns in table.candidates.items()}
 
 
@@ -81,24 +89,23 @@ class EntryReader:
     shop: Instance
     clock: Clock
     """The plan's own unit and time 0."""
-    date_order: str | None
+    options: Options
 
     def schedule(self, table: Table) -> list[Entry]:
         """A table with a job, a start, and a step or a machine."""
         columns = columns_of(table)
-        found = columns.keys()
-        if (
-            "job" not in found
-            or not found & {"start", "start_at"}
-            or not found & {"step", "label", "machine"}
-        ):
+        if not all(columns.keys() & roles for roles in _NEEDED):
             titles = table.titles(table.header.filled)
             raise table.fault(
                 f"a schedule needs the columns job, step and start, but the columns are {titles}"
             )
-        may_be_labels = "step" in columns and "label" not in columns and not table.has("version")
-        if may_be_labels and steps.are_labels(table.cells(columns["step"]), self.shop):
-            columns["label"] = columns.pop("step")
+        if "step" in columns and not table.has("version"):  # another program's label may be anything
+            if "label" in columns and set(self.shop.step_labels).isdisjoint(
+                map(str, table.cells(columns["label"]))
+            ):
+                del columns["label"]
+            if "label" not in columns and steps.are_labels(table.cells(columns["step"]), self.shop):
+                columns["label"] = columns.pop("step")
         entries = self._entries(table, columns)
         if "step" in columns:
             places = steps.numbered(table, columns["step"], [entry.job for entry in entries], self.shop)
@@ -136,28 +143,37 @@ class EntryReader:
             table.cells(columns["label"]) if "label" in columns else [""] * len(rows), jobs, shop
         )
         starts, ends = (self._times(table, columns, role) for role in ("start", "end"))
-        for row, stated in zip(rows, starts, strict=True):
+        for row, label, stated in zip(rows, labels, starts, strict=True):  # `value` names an empty cell
             if not stated:
                 table.sheet.value(row, columns.get("start", columns.get("start_at", 0)), "start")
+            if label is None and "label" in columns and "step" not in columns:
+                table.sheet.value(row, columns["label"], "step")
         written = [_written(cell) for cell in _cells(table, "as_written")]
         due = [_number(cell) for cell in _cells(table, "due")]
         return [*map(Entry, jobs, [NONE] * len(rows), labels, machines, starts, ends, written, due)]
+
+    def _decimal(self, table: Table) -> str | None:
+        """The option is meant for the shop too, and this project's CSV has points whatever the shop's has."""
+        return None if table.has("version") and table.sheet.delimiter == "," else self.options.get("decimal")
 
     def _times(self, table: Table, columns: dict[str, int], what: str) -> list[list[Stated]]:
         """For each row, its start or end as a number and as a date, as far as it has them."""
         sheet = table.sheet
         found: dict[int, list[Stated]] = {row.number: [] for row in table.rows}
         for column in (columns[role] for role in (what, f"{what}_at") if role in columns):
-            cells = [(row, column) for row in table.rows if row(column) != ""]
+            cells = filled(table, column)
             if is_date := holds_dates(table, column):
                 if self.clock.start is None:
                     raise table.fault(
                         "the plan has dates, but the shop has none: add --start and --unit", column
                     )
-                moments = sheet.moments(cells, what, self.date_order, self.clock.start)
+                moments = sheet.moments(cells, what, self.options.get("dates"), self.clock.start)
                 times = [float(self.clock.instant(moment.at, what)) for moment in moments]
             else:
-                times = sheet.times(cells, what, signed=True)
+                mark = numbers.decimal_mark(
+                    cell for cell in set(table.cells(column)) if isinstance(cell, str)
+                )
+                times = sheet.times(cells, what, mark or self._decimal(table), signed=True)
             for (row, _), time in zip(cells, times, strict=True):
                 found[row.number].append(Stated(time, is_date, sheet, row, column))
         return [found[row.number] for row in table.rows]
@@ -169,15 +185,21 @@ def _names(table: Table, column: int, what: str, known: Sequence[Name]) -> list[
     typed = {str(name): name for name in known}
     guarded = {str(delimited.guarded(name)): name for name in known}
     exact = typed | guarded if sheet.delimiter and table.has("version") else guarded | typed
+    spellings = Counter(map(_loosely, typed)) if what == "machine" else Counter()  # which planners type
+    loose = {_loosely(text): name for text, name in typed.items() if spellings[_loosely(text)] == 1}
 
     def name(row: Row) -> Name:
         cell = row.cells[column] if column < len(row.cells) else ""
         if not isinstance(cell, Unusable) and str(cell) in exact:
             return exact[str(cell)]
         text = unicodedata.normalize("NFC", str(sheet.need(row, column, what)))
-        return exact.get(text, exact.get(text.removesuffix(".0"), text))
+        return exact.get(text, exact.get(text.removesuffix(".0"), loose.get(_loosely(text), text)))
 
     return [name(row) for row in table.rows]
+
+
+def _loosely(text: str) -> str:
+    return "".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
 def _cells(table: Table, title: str) -> Sequence[object]:

@@ -19,30 +19,35 @@ from jaxjsp.support.errors import InputError, InvalidSchedule, located
 
 
 def read_schedule(
-    path: PathLike, instance: Instance, *, encoding: str | None = None, dates: str | None = None
+    path: PathLike,
+    instance: Instance,
+    *,
+    encoding: str | None = None,
+    dates: str | None = None,
+    decimal: str | None = None,
 ) -> Schedule:
     """The schedule of `instance` in a file. One that breaks the shop's rules is an `InputError`.
 
-    `dates` is "day-first" or "month-first", for a file whose dates leave that open.
+    The keywords are those of `read`, for a file that leaves its code page, dates or numbers open.
     """
     path, instance = settings.path("the first argument", path), checked_shop(instance)
-    validated({"encoding": encoding, "dates": dates})
     with naming_keywords():
-        return open_plan(path, encoding, dates).schedule(instance)
+        return open_plan(path, encoding=encoding, dates=dates, decimal=decimal).schedule(instance)
 
 
-def open_plan(path: PathLike, encoding: str | None = None, dates: str | None = None) -> PlanFile:
-    """The plan in a file. It can tell its time 0 before its shop is read."""
+def open_plan(path: PathLike, **given: str | None) -> PlanFile:
+    """The plan in a file, which can tell its time 0 before its shop is read. See `read_schedule`."""
+    options = validated(given)
     with located(path):
         file, *others = archives.files_in(path)
         if others:
             raise InputError(f"the archive holds {len(others) + 1} files: unpack the one with the schedule")
         if archives.is_workbook(file.data):
             book = Workbook(file.data)
-            return PlanFile(str(path), _from_workbook(book), book, dates)
+            return PlanFile(str(path), _from_workbook(book), book, options)
         is_json = file.data.startswith(b"{")  # which is always UTF-8
-        text = encodings.decode(file.data, None if is_json else encoding).content
-        return PlanFile(str(path), _from_text(text), None, dates)
+        text = encodings.decode(file.data, None if is_json else options.get("encoding")).content
+        return PlanFile(str(path), _from_text(text), None, options)
 
 
 def check(instance: Instance, schedule: PathLike | Schedule | Iterable[Sequence | Mapping]) -> list[str]:
