@@ -48,7 +48,7 @@ def write(path: PathLike, today: date) -> None:
     for name, rows in _tables(today + timedelta(7 - today.weekday())).items():
         _fill(book.create_sheet(name), rows)
     guide = book.create_sheet("Help")
-    _fill(guide, [["Sheet", "What it holds"], *map(list, _HELP.items())])
+    _fill(guide, [["Sheet", "What it holds"], *([*pair] for pair in _HELP.items())])
     guide.column_dimensions["B"].width = 100
     for row in guide.iter_rows(min_row=2):
         guide.row_dimensions[row[0].row].height = 48
@@ -122,7 +122,7 @@ def _fill(sheet: "Worksheet", rows: Rows) -> None:
     for row in rows:
         sheet.append(row)
     for title, *cells in sheet.iter_cols():
-        title.font, title.fill = Font(bold=True), PatternFill("solid", fgColor="DDE5F0")
+        title.font, title.fill = Font(name="Calibri", bold=True), PatternFill("solid", fgColor="DDE5F0")
         for cell in (title, *cells):
             cell.number_format = _FORMATS.get(type(cell.value), "General")
             cell.alignment = Alignment(horizontal="left")

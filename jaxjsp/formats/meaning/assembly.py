@@ -20,7 +20,6 @@ from jaxjsp.shop.instance import Instance, Name
 from jaxjsp.shop.step import Step
 
 _WHOLE = re.compile(r"0|[1-9][0-9]{0,14}")
-_NO_MACHINE = "(no machine)"
 _FIRST_USES = ("job", "part", "step", "machine")
 _CARRIED_USES = (None, "", "part", "quantity", "status", "priority", "family", "work centre", "parent")
 
@@ -120,7 +119,6 @@ def _with_waits_folded(chain: Chain, release: dict[Name, Exact], machines: list[
     if route and not chain.after:
         release[chain.name] += first.wait
         return route
-    machines += [] if machines else [_NO_MACHINE]
     first.options = {next(iter(route[0].options if route else machines)): 0}  # which holds up no machine
     return [first, *route]
 

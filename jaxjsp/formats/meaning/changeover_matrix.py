@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from jaxjsp.formats import amounts, headers, limits, numbers, vocabulary
-from jaxjsp.formats.tables import contents, names
+from jaxjsp.formats.tables import names
 from jaxjsp.formats.tables.sheet import Row, Sheet
 from jaxjsp.formats.tables.table import Table
 
@@ -57,7 +57,9 @@ def _listed(sheet: Sheet, top: Row, side: int, body: list[Row], labels: list[str
         rows += [
             Row(row.number, [machine, row(side), top(c), row(c)])
             for c in top.filled
-            if c > side and not contents.is_nothing(row(c)) and str(row(c)).casefold() != "x"
+            if c > side
+            and row(c) not in ("", "-")
+            and (amounts.is_amount(row(c)) or names.key(row(side)) != names.key(top(c)))
         ]
     return Table.under(
         replace(sheet, rows=[header, *rows], is_rearranged=True, labels=tuple(labels)),

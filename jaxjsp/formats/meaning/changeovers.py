@@ -80,6 +80,8 @@ def read(
             f"the changeovers do not name {listing(sorted(unnamed - {_NO_FAMILY}), most=5)}, "
             "so those need none"
         )
+        if strangers := sorted(named.difference(*families.values())):
+            found.notes[-1] += f"; no step has their {listing(strangers, most=5)}"
     return setups
 
 
@@ -128,7 +130,7 @@ def _entries(table: Table, plant: Plant, unit: str | None, found: Findings) -> I
         )
     titled = _machines_in_title(table, plant)
     for row, machines, time in zip(table.rows, plant.of_rows(table, found), times.values(unit), strict=True):
-        if row(column.index) == "":
+        if time is None and row(column.index) != "-":
             raise table.sheet.fault(
                 row, column.index, "the changeover time is missing: fill it in, or delete the row"
             )
@@ -156,7 +158,7 @@ def _give_families(lines: list[Line], named: set[str], source: Table, found: Fin
 
     def score(candidate: tuple[Table, Column]) -> tuple[bool, bool, int]:
         table, column = candidate
-        shared = len(named.intersection(map(names.key, set(table.cells(column.index)))))
+        shared = len(named.intersection(map(names.key, table.distinct(column.index))))
         is_family = column.role == "family"
         return is_family and column.is_named, is_family and (shared > 0 or not named), shared
 

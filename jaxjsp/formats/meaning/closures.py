@@ -43,9 +43,7 @@ def _closed_rows(table: Table, found: Findings) -> Table:
     closed.
     """
     label = kinds.label(table)
-    says_closed = label.has("closed") or any(
-        column.header.has("closed", "reason") for column in table.columns
-    )
+    says_closed = kinds.says_closed(table)
     for column in table.columns:
         is_open = not column.header.has("closed")
         if column.header.has("closed", "run", "available", "remaining", "start") and contents.holds(
@@ -60,18 +58,25 @@ def _closed_rows(table: Table, found: Findings) -> Table:
     speaks_of_work = label.has("shift", "available", "run", "other", "capacity") or table.of(
         "shift", "daily_hours", "capacity", "duration", "status", "quantity"
     )
-    if speaks_of_work and not says_closed:
-        fix = "give weekly shifts, and closed times in a table named Closed or with a column Reason"
+    has_dates = any(
+        contents.holds("dates", table.sample(column.index)) for column in table.of("from", "date")
+    )
+    if (speaks_of_work or not has_dates) and not says_closed:
+        fix = "give shifts a column of weekdays, and closed times a column Reason"
         way_out = f", or add {ignoring(table.sheet.name)}" if table.sheet.name else ""
-        raise table.fault(f"these dates may be open or closed times: {fix}{way_out}")
+        raise table.fault(f"these may be open or closed times: {fix}{way_out}")
     return rows.records(table, table.of("from", "date"), found)
 
 
 def _intervals(table: Table, clock: Timeline, found: Findings) -> Iterator[Interval]:
     """From a date to another, or for a length of time, or between two hours of a day, or else all day."""
     first, last = _column(table, found, "from", "date"), _column(table, found, "to")
-    if first is None:
+    if not table.rows:
         return
+    if first is None or (table.of("weekdays") and not clock.holds_dates(table, first)):
+        raise table.fault(
+            "closed times need dates. For those that come back every week, leave a gap in the shifts"
+        )
     begins = clock.instants(table, first, "beginning", is_end=False)
     ends = clock.instants(table, first, "beginning", is_end=True)
     if last:

@@ -182,7 +182,7 @@ def _parse(table: Table, row: Row, column: Column, what: str, parse: Callable[[V
 def _decimal_mark(table: Table, column: Column) -> str | None:
     """The mark that the column proves, or else the table's other columns of numbers."""
     for columns in ([column], table.of(*_NUMERIC)):
-        texts = (cell for one in columns for cell in set(table.cells(one.index)) if isinstance(cell, str))
+        texts = (cell for one in columns for cell in table.distinct(one.index) if isinstance(cell, str))
         if mark := numbers.decimal_mark(texts):
             return mark
     return None

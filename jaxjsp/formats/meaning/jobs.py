@@ -64,7 +64,7 @@ def read(operations: Table, columns: list[Column], orders: list[Table], found: F
         orders, key=lambda table: (not table.of("quantity"), not table.of("job", "lot", "name"))
     ):
         keys = table.of(*_KEY_ROLES)
-        if are_routings and filled(table, *_DEMAND_ROLES):
+        if are_routings and (filled(table, *_DEMAND_ROLES) or not table.rows):
             jobs, are_routings = _of_orders(jobs, operations, columns[0], table, found), False
         elif not _join(jobs, rows.records(table, keys, found), found) and filled(
             table, *_DEMAND_ROLES[2:], "status"

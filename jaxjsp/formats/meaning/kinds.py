@@ -41,6 +41,10 @@ def label(table: Table) -> headers.Header:
     return headers.understand(table.sheet.name or table.sheet.file.rpartition(".")[0])
 
 
+def says_closed(table: Table) -> bool:
+    return label(table).has("closed", "break") or any(c.header.has("closed", "reason") for c in table.columns)
+
+
 def job_columns(table: Table) -> list[Column]:
     """The columns that may name the jobs, the likeliest first. A bare ID must not just count the rows."""
     found = table.of(*JOB_ROLES)
@@ -106,12 +110,30 @@ def _kind(table: Table) -> str | None:
         return ORDERS
     if holds("dates", "from", "date") and not (table.of("weekdays") and has_clock):
         return CLOSED
+    if has_ends and (says_closed(table) or (holds("counts", "from") and not _speaks_of_shifts(table))):
+        return CLOSED
     has_hours = has_clock or bool(table.of("hours") or weekday_columns(table))
     if has_hours and not (has_machines and _lists_machines(table)):
         return SHIFTS
     if has_machines or (label(table).has("machine", "resource", "centre") and table.of("name")):
         return MACHINES
     return ORDERS if table.of("name") and table.of("due", "quantity", "release") else None
+
+
+def _speaks_of_shifts(table: Table) -> bool:
+    """Hours such as 8 and 16 may otherwise be an interval that counts from time 0."""
+    has_words = bool(table.of("weekdays", "shift", "daily_hours") or weekday_columns(table)) or label(
+        table
+    ).has("shift")
+    return (
+        has_words
+        or _lists_machines(table)
+        or any(
+            str(cell)[:1] == "0" and len(str(cell)) == 4
+            for c in table.of("from")
+            for cell in table.sample(c.index)
+        )
+    )
 
 
 def _lists_machines(table: Table) -> bool:
@@ -126,7 +148,7 @@ def _stacked(sheet: Sheet) -> list[Sheet]:
     for place, (above, row) in enumerate(pairwise(rows) if header else (), 1):
         if header and row.number > above.number + 1 and above.number > header.number:
             below = rows[place + 1] if len(row.filled) == 1 and place + 1 < len(rows) else row
-            if _is_header(below) and [*map(below, below.filled)] != [*map(header, header.filled)]:
+            if _is_header(below) and [below(c) for c in below.filled] != [header(c) for c in header.filled]:
                 cuts.append(place)
                 header = below
     if not 1 < len(cuts) <= _MOST_TABLES:

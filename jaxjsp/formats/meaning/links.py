@@ -76,9 +76,10 @@ def _subject(column: Column) -> str | None:
 
 def _mentions(table: Table, column: Column, jobs: list[Job]) -> Iterator[Mention]:
     by_name, cells = {names.key(job.name): job for job in jobs}, table.cells(column.index)
+    items = {cell: _items(cell, by_name) for cell in table.distinct(column.index)}
     for job in jobs:
         for row in job.rows.get(table, ()):
-            for name in _items(cells[row], by_name):
+            for name in items.get(cells[row], ()):
                 if name in by_name or name not in _NO_ONE:
                     yield Mention(job, row, by_name.get(name))
 
@@ -110,9 +111,14 @@ def _edges(table: Table, column: Column, lines: list[Line]) -> list[Edge] | None
     )
     for keys in _step_names(table, lines):
         known = set(keys)
+        items = {cell: _items(cell, known) for cell in table.distinct(column.index)}
+        if any(
+            name not in known and not name.lstrip("-").isdecimal() for some in items.values() for name in some
+        ):
+            continue
         own = {(line.job, key): line for line, key in zip(lines, keys, strict=True)}
         anywhere = dict(zip(keys, lines, strict=True)) if len(known) == len(lines) else {}
-        named = [(name, line) for line in lines for name in _items(cells[line.rows[0]], known)]
+        named = [(name, line) for line in lines for name in items.get(cells[line.rows[0]], ())]
         limits.at_most(len(named), limits.MAX_CHOICES, "precedences")
         others = [own.get((line.job, name)) or anywhere.get(name) for name, line in named]
         pairs = [(other, name, line) for other, (name, line) in zip(others, named, strict=True)]

@@ -33,7 +33,7 @@ def guessed(table: Table, found: Findings) -> Table | None:
             f"--{role}-column" + (f" (likely {table.titles(c.index for c in likely[:3])})" if likely else "")
         )
         guess = guess.with_role(likely[0], role) if likely else guess
-    numeric = sorted(column for column in _likely(table, "duration") if not column.role)
+    numeric = [column for column in reversed(_likely(table, "duration")) if not column.role]
     if "machine" in roles and len(numeric) > 1:
         advice[-1] += (
             ". If each machine has a column of times, "

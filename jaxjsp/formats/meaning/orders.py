@@ -95,7 +95,7 @@ def _dated(table: Table, role: str, found: Findings, purpose: str = "") -> Colum
 
 
 def _weights(table: Table, column: Column, lines: list[Line], found: Findings) -> Values:
-    cells = [cell for cell in set(table.cells(column.index)) if not contents.is_nothing(cell)]
+    cells = [cell for cell in table.distinct(column.index) if not contents.is_nothing(cell)]
     if column.role == "weight":
         if not column.is_named and table.of("part", "quantity") and column.header.concepts == {"weight"}:
             fix = f"add {naming(column.title, 'weight')} or {ignoring(column.title)}"

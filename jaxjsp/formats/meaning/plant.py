@@ -101,7 +101,7 @@ def _add_table(plant: Plant, table: Table, wanted: set[str], found: Findings) ->
     keys = {
         names.key(name)
         for c in (*own, *centres)
-        for cell in set(table.cells(c.index))
+        for cell in table.distinct(c.index)
         for name in (cell, *names.split(str(cell)))
     }
     if not keys & wanted:
@@ -138,7 +138,7 @@ def _name_columns(table: Table, wanted: set[str]) -> tuple[list[Column], list[Co
     """The columns that name a row's machine, by number or in words, and those that name its work centres."""
 
     def is_wanted(column: Column) -> bool:
-        return not wanted.isdisjoint(map(names.key, set(table.cells(column.index))))
+        return not wanted.isdisjoint(map(names.key, table.distinct(column.index)))
 
     def size(column: Column) -> int:
         return len(set(table.cells(column.index)) - {""})

@@ -216,7 +216,7 @@ def _shares_done(table: Table, lines: list[Line], found: Findings) -> Numbers:
     whole = 1 if max(value or 0 for value in values) <= 1 and not has_sign else 100
     if whole == 1 and any(values):
         found.notes.append(f"{column.title!r} is at most 1, so 1 is taken as 100%")
-    return [min(Fraction(value) / whole, 1) if value else None for value in values]
+    return [min(Fraction(value) / whole, Fraction(1)) if value else None for value in values]
 
 
 def _may_be_quantity(table: Table, column: Column) -> bool:

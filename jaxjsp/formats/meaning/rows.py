@@ -20,12 +20,17 @@ def plain(table: Table, found: Findings) -> Table:
     """
     table.check_row_widths()
     first = table.header.filled[:2]
-    titles = [*map(table.header, first)]
-    rows = _shown(
-        [row for row in table.rows if [*map(row, first)] != titles and not _is_rule(row)], table, found
-    )
-    table = table.with_rows(rows)
-    marked = [c.index for c in table.columns if any(map(contents.is_ditto, set(table.cells(c.index))))]
+    titles, leading = tuple(table.header(c) for c in first), zip(*map(table.cells, first), strict=True)
+    rows = [
+        row
+        for row, cells in zip(table.rows, leading, strict=False)
+        if cells != titles and not _is_rule(row, cells[0])
+    ]
+    rows = _shown(rows, table, found)
+    table = table.with_rows(list(rows))
+    marked = [
+        column.index for column in table.columns if any(map(contents.is_ditto, table.distinct(column.index)))
+    ]
     for place in range(1, len(rows)) if marked else ():
         rows[place] = rows[place].changed(
             {c: rows[place - 1](c) for c in marked if contents.is_ditto(rows[place](c))}
@@ -53,8 +58,11 @@ def operations(table: Table, jobs: list[Column], machines: list[Column], found: 
     kept: list[Row] = []
     dropped: dict[int, Row] = {}
     heading: Row | None = None
-    for place, row in enumerate(table.rows):
-        has_machine, has_job = any(row(c) != "" for c in places), row(job) != ""
+    has_machines = [cells.count("") < len(places) for cells in zip(*map(table.cells, places), strict=True)]
+    for place, (row, name, has_machine) in enumerate(
+        zip(table.rows, table.cells(job), has_machines, strict=True)
+    ):
+        has_job = name != ""
         if not (has_machine and has_job) and _is_total(row, job, places, times, kept):
             dropped[place] = row
         elif not has_machine and all(contents.is_nothing(row(c)) for c in times):
@@ -70,12 +78,10 @@ def operations(table: Table, jobs: list[Column], machines: list[Column], found: 
             heading = None
     if not kept:
         raise table.fault("the shop is empty: there are no rows under the header")
-    if continued := sum(row(job) == "" for place, row in enumerate(table.rows) if place not in dropped):
+    if continued := sum(name == "" and place not in dropped for place, name in enumerate(table.cells(job))):
         found.notes.append(f"{counted(continued, 'row')} with no job went on with the job above")
     _report(list(dropped.values()), table, found)
-    return _with_grouped_machines(
-        table if kept == table.rows else table.with_rows(kept), job, machines[0], found
-    )
+    return _with_grouped_machines(table.with_rows(kept), job, machines[0], found)
 
 
 def filled_down(table: Table, columns: Sequence[Column]) -> Table:
@@ -163,9 +169,8 @@ def _says_total(cell: Cell, whole: bool = False) -> bool:
     return any(vocabulary.meaning("cell", text) == "total" for text in (cell, *ends * (not whole)))
 
 
-def _is_rule(row: Row) -> bool:
-    first = row.cells[0] if row.cells else ""
-    is_likely = isinstance(first, str) and first[:1] in ("", "-", "=", "_", ":")
+def _is_rule(row: Row, first: Cell) -> bool:
+    is_likely = isinstance(first, str) and first[:2] in ("--", "==", "__", ":-")
     return is_likely and all(isinstance(cell, str) and not cell.strip("-=_+: ") for cell in row.cells)
 
 

@@ -190,7 +190,7 @@ def _may_be_per_piece(times: Times, quantity: Numbers) -> bool:
         if median(time.size("hours") * float(pieces) for time, pieces in rows) > _ABSURD_HOURS:
             return False
         is_short = median(time.size("hours") for time, _ in rows) < _SUSPECT_HOURS
-        if is_short and median(pieces for _, pieces in rows) >= _MANY_PIECES:
+        if is_short and median(float(pieces) for _, pieces in rows) >= _MANY_PIECES:
             return True
     header = times.column.header
     is_norm = header.has("standard") or (

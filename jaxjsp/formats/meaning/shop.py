@@ -1,5 +1,8 @@
 """A shop from a table of operations and the tables beside it: the stages, in their order."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from jaxjsp.formats import limits
 from jaxjsp.formats.meaning import (
     assembly,
@@ -72,7 +75,7 @@ def _draft(table: Table, others: Tables, found: Findings) -> Draft:
     clock = Timeline(unit, [table, *(other for _, other in others)], found)
     release, due = orders.release_times(live, clock, found), orders.due_times(live, clock, found)
     weight = orders.weights(live, lines, bool(due), found)
-    by_machine = {
+    by_machine: dict[str, Mapping[str, Any]] = {
         "shifts": shifts.read(beside[kinds.SHIFTS] + list(plant.rows), plant, clock, found),
         "closed": closures.read(beside[kinds.CLOSED], plant, clock, found),
         "setups": changeovers.read(beside[kinds.CHANGEOVERS], lines, plant, unit, found),
@@ -86,7 +89,7 @@ def _draft(table: Table, others: Tables, found: Findings) -> Draft:
     used = set(plant.used)
     in_order = list(dict.fromkeys(machine for machine in (*plant.listed(), *plant.used) if machine in used))
     return Draft(
-        table, others, every, chains, in_order, release, due, weight, {**by_machine}, unit, clock.start()
+        table, others, every, chains, in_order, release, due, weight, by_machine, unit, clock.start()
     )
 
 
@@ -113,6 +116,11 @@ def _with_work(
         line.is_unbroken |= is_unbroken
     found.left_out += [f"{counted(len(finished), 'step')} with all work done"] if finished else []
     lines = _something([line for line in lines if line not in finished], table, found)
+    if not any(line.options for line in lines):
+        raise table.fault(
+            f"no step has a machine: fill in {columns[0].title!r}, "
+            "or name another column with --machine-column"
+        )
     if waits := sum(not line.options for line in lines):
         found.notes.append(f"a step with no machine is taken as a wait ({counted(waits, 'step')})")
     return lines, unit

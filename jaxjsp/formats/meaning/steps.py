@@ -149,7 +149,9 @@ def _review_row_order(table: Table, routes: Routes, machine: Column, found: Find
     is_scattered = any(route[-1] - route[0] >= len(route) for route in routes)
     is_by_machine = is_scattered and len([*groupby(machines)]) == len(set(machines))
     for column in table.of("", "name", "line", "step", *(["from"] if is_by_machine else [])):
-        keys = step_numbers.keys(table.cells(column.index)) if found.use_of(table, column) is None else [()]
+        if found.use_of(table, column) is not None:
+            continue
+        keys = step_numbers.keys(table.cells(column.index))
         if not all(keys) or _is_sorted(keys, routes) or not _tells_apart(table, column, routes):
             continue
         if column.role == "from" or all(_counts_up(sorted(keys[row] for row in route)) for route in routes):

@@ -60,7 +60,7 @@ class Timeline:
         """Numbers that look like a spreadsheet's dates or like 28.01 are dates if the header says so, or
         asked about.
         """
-        cells = {cell for cell in set(table.cells(column.index)) if not contents.is_nothing(cell)}
+        cells = {cell for cell in table.distinct(column.index) if not contents.is_nothing(cell)}
         has_zero, cells = bool(cells & {0, "0"}), cells - {0, "0"}
         if any(dates.is_date(cell) or dates.is_placeholder(cell) for cell in cells):
             return True
@@ -74,9 +74,10 @@ class Timeline:
             or (has_zero and not column.header.has("date"))
         ):
             return False
-        if not column.header.has("date") and not any(str(cell).startswith("0") for cell in cells):
+        is_sure = any(re.fullmatch(r"0.*|[0-9]{5}[.,][0-9]+", str(cell)) for cell in cells)
+        if not (is_sure or column.header.has("date") or "dates" in self._found.options):
             as_numbers = naming(column.title, f"{column.role.removeprefix('hard_')} {self.unit or 'hours'}")
-            fix = f"write them like 2027-03-05, or add {as_numbers} if they count from the start"
+            fix = f"add --dates day-first if they are dates, or {as_numbers} if they count from the start"
             self._found.ask(
                 table,
                 f"{min(map(str, cells))!r} and the others in {column.title!r} may be dates or numbers: {fix}",

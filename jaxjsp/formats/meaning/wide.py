@@ -42,7 +42,8 @@ def lengthened(table: Table, named: Named) -> Table | None:
     rows: list[Row] = []
     for place, row in enumerate(table.rows):
         own: list[Cell] = [row(column.index) for column in kept]
-        own += [{"Job": place, "Step": place + 1, "Option": "x"}[title] for title in added]
+        fillers: dict[str, Cell] = {"Job": place, "Step": place + 1, "Option": "x"}
+        own += [fillers[title] for title in added]
         rows += [Row(row.number, [*own, *step]) for step in steps(row)] or [Row(row.number, own)]
         limits.check_operations(len(rows))
     header = Row(table.header.number, [*(column.title for column in kept), *added, *titles])
@@ -181,7 +182,7 @@ def _zipped(table: Table, machine: Column, time: Column, row: Row) -> list[tuple
 
 def _columns_of_machines(table: Table) -> Layout | None:
     """A column of times for each machine, visited from left to right or as a column with the route says."""
-    if not table.of(*_JOBS):
+    if not table.of(*_JOBS) or any(not c.is_loose and c.header.number is None for c in table.of("duration")):
         return None
 
     def is_machine(column: Column) -> bool:
@@ -279,7 +280,7 @@ def _are_timed(cells: list[Cell]) -> bool:
 def _timed_steps(cell: Cell) -> list[tuple[str, str]]:
     if contents.is_nothing(cell):
         return []
-    text = str(cell)
+    text = str(cell).replace("\xa0", " ")
     if (pairs := _PAIR.findall(text)) and not _PAIR.sub("", text).strip("[]() ,;->"):
         return [(machine.strip(" '\""), time.strip()) for machine, time in pairs]
     separator = (

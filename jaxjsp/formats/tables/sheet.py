@@ -128,8 +128,12 @@ class Sheet:
 
     def names(self, cells: Iterable[Address], what: str) -> list[Name]:
         """Numbers if every name is a plain whole number, else text as typed: 007 is not 7."""
-        texts = [unicodedata.normalize("NFC", str(self.need(row, column, what))) for row, column in cells]
-        return [*map(int, texts)] if all(map(_WHOLE.fullmatch, set(texts))) else [*texts]
+        known: dict[Cell, str] = {}
+        texts = [
+            known.get(cell := row(column)) or known.setdefault(cell, _composed(self.need(row, column, what)))
+            for row, column in cells
+        ]
+        return [*map(int, texts)] if all(map(_WHOLE.fullmatch, known.values())) else [*texts]
 
     def times(
         self, cells: Sequence[Address], what: str, decimal: str | None = None, *, signed: bool = False
@@ -175,6 +179,16 @@ class Sheet:
         if amount < 0 and not signed:
             raise InputError(f"{cell} is negative")
         return amount
+
+
+def _composed(name: object) -> str:
+    return unicodedata.normalize("NFC", str(name))
+
+
+def column_of(rows: Sequence[Row], column: int) -> list[Cell]:
+    """`row(column)` for each row, many times faster."""
+    cells = [cells[column] if column < len(cells) else "" for _, cells in rows]
+    return [cell.strip(_SPACES) if type(cell) is str else cell for cell in cells]
 
 
 def formula_error(code: object) -> Unusable:

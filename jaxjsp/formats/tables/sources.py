@@ -17,6 +17,7 @@ from jaxjsp.support.errors import InputError, listing, located
 if TYPE_CHECKING:
     import pandas
 
+_TOP_ROWS = 100
 _LONGEST_LABEL = 4  # in words; anything longer is a remark
 
 
@@ -26,7 +27,7 @@ def read_sheets(sheets: list[Sheet], options: Options, name: str) -> list[Readin
     if not options.get("with_files"):
         pair = (
             []
-            if any(_is_complete(Table.find(sheet, headers.SHOP, named)) for sheet in sheets)
+            if any(_is_complete(Table.find(_top(sheet), headers.SHOP, named)) for sheet in sheets)
             else matrices.find(sheets)
         )
         if matrices.is_pair(pair):
@@ -35,6 +36,14 @@ def read_sheets(sheets: list[Sheet], options: Options, name: str) -> list[Readin
     beside, notes = _sheets_beside(options)
     tables = [found for sheet in sheets + beside for found in kinds.tables_in(sheet, named)]
     _refuse_absent_columns([table for _, table in tables], named)
+    # A table whose rows were all deleted says nothing, but for routings no orders mean no work.
+    empty = [
+        t
+        for kind, t in tables
+        if not t.rows and len(t.candidates) > 1 and kind not in (kinds.OPERATIONS, kinds.ORDERS)
+    ]
+    notes += [f"{table.sheet.title} has no rows" for table in empty]
+    tables = [(kind, table) for kind, table in tables if table not in empty] or tables
     operations = _operations(tables)
     # A table that is less surely one of operations than another is one of orders.
     rest = [
@@ -48,7 +57,7 @@ def read_sheets(sheets: list[Sheet], options: Options, name: str) -> list[Readin
         reading, idle = shop.read(
             table, [(kind, other) for kind, other in rest if kind], options, own_name or name
         )
-        unused = [other.sheet for kind, other in rest if not kind or other in idle]
+        unused = [other.sheet for kind, other in rest if not kind or (other in idle and other.rows)]
         readings.append(_without(unused, reading).noting(*notes))
     return readings
 
@@ -138,6 +147,10 @@ def _sheets_in(data: bytes, options: Options) -> tuple[list[Sheet], list[str]]:
     ):
         raise InputError("a table in JSON is a list of objects")
     return [Sheet.from_records(records, "JSON")], [*notes]
+
+
+def _top(sheet: Sheet) -> Sheet:
+    return replace(sheet, rows=sheet.rows[:_TOP_ROWS])
 
 
 def _sure_roles(table: Table) -> int:

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, Self
+from typing import Self
 
 from jaxjsp.formats import headers, vocabulary
 from jaxjsp.formats.headers import Header
 from jaxjsp.formats.tables import contents
-from jaxjsp.formats.tables.sheet import Address, Cell, Row, Sheet
+from jaxjsp.formats.tables.sheet import Address, Cell, Row, Sheet, column_of
 from jaxjsp.support.errors import InputError, listing
 
 _MOST_TITLE_ROWS, _MOST_COLUMNS, _SAMPLE = 50, 500, 200
@@ -21,7 +21,8 @@ Named = Mapping[str, str]
 """The role that the user gave each of some headers. A unit may follow it: `setup minutes`."""
 
 
-class Column(NamedTuple):
+@dataclass(frozen=True)
+class Column:
     index: int
     title: str
     header: Header
@@ -44,6 +45,7 @@ class Table:
     """Those with a header."""
     erp: str = ""
     _cells: dict[int, list[Cell]] = field(default_factory=dict)
+    _distinct: dict[int, list[Cell]] = field(default_factory=dict)
 
     @classmethod
     def find(cls, sheet: Sheet, purpose: str, named: Named | None = None) -> Self:
@@ -78,13 +80,13 @@ class Table:
         return table
 
     def with_rows(self, rows: list[Row]) -> Self:
-        return replace(self, rows=rows, _cells={})
+        return self if rows == self.rows else replace(self, rows=rows, _cells={}, _distinct={})
 
     def without(self, column: Column) -> Self:
         return replace(self, columns=[other for other in self.columns if other != column])
 
     def with_role(self, column: Column, role: str) -> Self:
-        changed = column._replace(role=role, is_named=True)
+        changed = replace(column, role=role, is_named=True)
         return replace(self, columns=[changed if other == column else other for other in self.columns])
 
     def with_cells(self, column: Column, cells: list[Cell]) -> Self:
@@ -114,12 +116,17 @@ class Table:
 
     def cells(self, column: int) -> list[Cell]:
         if column not in self._cells:
-            self._cells[column] = [row(column) for row in self.rows]
+            self._cells[column] = column_of(self.rows, column)
         return self._cells[column]
 
+    def distinct(self, column: int) -> list[Cell]:
+        """The different values in a column, in their order and without the empty one."""
+        if column not in self._distinct:
+            self._distinct[column] = [cell for cell in dict.fromkeys(self.cells(column)) if cell != ""]
+        return self._distinct[column]
+
     def sample(self, column: int) -> list[Cell]:
-        """The first of the different values in a column."""
-        return [cell for cell in dict.fromkeys(self.cells(column)) if cell != ""][:_SAMPLE]
+        return self.distinct(column)[:_SAMPLE]
 
     def addresses(self, column: int) -> list[Address]:
         return [(row, column) for row in self.rows]

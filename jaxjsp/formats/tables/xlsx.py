@@ -77,7 +77,9 @@ def _layout(source: IO[bytes]) -> tuple[set[int], list[tuple[int, int, int]]]:
     """The hidden rows and merged cells, which openpyxl tells only if it holds the whole sheet in memory."""
     from openpyxl.utils import column_index_from_string
 
-    hidden, merged, text = set(), set(), b""
+    hidden: set[int] = set()
+    merged: set[tuple[bytes, bytes, bytes]] = set()
+    text = b""
     while chunk := source.read(_CHUNK):
         text = text[-_LONGEST_TAG:] + chunk
         whole = text[: text.rfind(b">") + 1]
