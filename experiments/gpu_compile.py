@@ -12,9 +12,10 @@ import time
 from collections.abc import Iterable, Sequence
 from functools import cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 os.environ["JAX_PLATFORMS"] = "cpu"  # before JAX starts: the CUDA plugin is to compile, not to run
+os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "2")  # it would remark again and again that it has no card
 
 import jax
 import numpy as np
@@ -31,6 +32,7 @@ from jaxjsp.engine.batch import Batch
 from jaxjsp.engine.run import Run, Start
 from jaxjsp.engine.stop import StopRules
 from jaxjsp.kernels import pack
+from jaxjsp.kernels.selection import GROUP
 from jaxjsp.runtime import native
 from jaxjsp.runtime.compiler import Compiler
 from jaxjsp.runtime.devices import AXIS, Devices
@@ -74,10 +76,21 @@ def public_step(population: int) -> tuple[int, float]:
     return hlo.launches(compiled.as_text() or ""), time.perf_counter() - begun
 
 
-def engine_generation(
-    algorithm: Algorithm, shop: jaxjsp.Instance, count: int
-) -> tuple[int, int, float, list[Any]]:
-    """Launches per card, bytes per card, seconds of compiling, and the Warp kernels of `solve`'s own calls."""
+class Generation(NamedTuple):
+    """The figures of `solve`'s own calls, for each card."""
+
+    launches: int
+    breeding_bytes: int
+    survival_bytes: int
+    compile_seconds: float
+    kernels: Sequence[Any]
+
+    def cells(self) -> list[str]:
+        memory = (f"{size / 2**20:,.0f}" for size in (self.breeding_bytes, self.survival_bytes))
+        return [f"{self.launches:,}", *memory, f"{self.compile_seconds:.1f}"]
+
+
+def engine_generation(algorithm: Algorithm, shop: jaxjsp.Instance, count: int) -> Generation:
     devices, compiler = (
         Devices(tuple(cards()[:count]), Mesh(cards()[:count], (AXIS,)), "gpu"),
         Compiler(disk=False),
@@ -101,10 +114,13 @@ def engine_generation(
         - one.alias_size_in_bytes
         for name, one in sizes.items()
     }
-    resident = sizes["conclude"].argument_size_in_bytes
-    memory = max(peaks["conclude"], resident + max(peaks["begin"], peaks["proceed"]))
-    kernels = plan.program.native_kernels(run.start.packed("gpu"))
-    return sum(hlo.launches(text, open_loops=32) for text in texts), memory, compiler.seconds, list(kernels)
+    return Generation(
+        sum(hlo.launches(text, open_loops=GROUP) for text in texts),  # only the choice of survivors has one
+        sizes["conclude"].argument_size_in_bytes + max(peaks["begin"], peaks["proceed"]),
+        peaks["conclude"],
+        compiler.seconds,
+        plan.program.native_kernels(run.start.packed("gpu")),
+    )
 
 
 def cubin_sizes(modules: Iterable[Any]) -> list[list[object]]:
@@ -140,34 +156,16 @@ def main() -> None:
 
     rows, modules = [], {}
     for name, (algorithm, shop) in ((name, cases[name]) for name in chosen if name in cases):
-        memories = []
-        for count in (1, 2):
-            launches, memory, seconds, kernels = engine_generation(algorithm, shop, count)
-            rows.append(
-                [
-                    name,
-                    f"{algorithm.population:,}",
-                    count,
-                    f"{launches:,}",
-                    f"{memory / 2**20:,.0f}",
-                    f"{seconds:.1f}",
-                ]
-            )  # type: ignore[attr-defined]
-            modules |= {kernel.kernel.module: None for kernel in kernels}
-            memories.append(memory)
-        missed += [f"{name}: a second card adds too little memory"] * (
-            memories[1] > MOST_MEMORY_SHARE * memories[0]
-        )
+        one, two = (engine_generation(algorithm, shop, count) for count in (1, 2))
+        rows += [[name, 1, *one.cells()], [name, 2, *two.cells()]]
+        modules |= {kernel.kernel.module: None for kernel in one.kernels}
+        if (
+            max(two.breeding_bytes / one.breeding_bytes, two.survival_bytes / one.survival_bytes)
+            > MOST_MEMORY_SHARE
+        ):
+            missed.append(f"{name}: a second card adds too little memory")
     print_table(
-        [
-            "a generation of solve",
-            "population",
-            "cards",
-            "launches per card",
-            "MiB per card",
-            "compile seconds",
-        ],
-        rows,
+        ["a generation", "cards", "launches", "MiB breeding", "MiB in survival", "compile seconds"], rows
     )
     print_table(["Warp module", "bytes of its cubin for sm_90"], cubin_sizes(modules))
     sys.exit("; ".join(missed) or 0)
