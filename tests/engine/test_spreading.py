@@ -16,15 +16,14 @@ if sys.argv[2:]:
     jax.distributed.initialize(
         address, 2, int(sys.argv[2]), coordinator_bind_address=address, cluster_detection_method="deactivate"
     )
-shop, odd = jaxjsp.load("ft10"), jaxjsp.DMSXF(population=7, k_max=3, mu=3)
-jaxjsp.solve(shop, odd, generations=2, checkpoint=sys.argv[1])
+shops, odd = [jaxjsp.load("ft10"), jaxjsp.load("abz5")], jaxjsp.DMSXF(population=7, k_max=3, mu=2)
+jaxjsp.sweep(shops, odd, generations=2, checkpoint=sys.argv[1])
 results = [
-    jaxjsp.solve(shop, odd, generations=4, checkpoint=sys.argv[1]),
-    jaxjsp.solve(shop, jaxjsp.Memetic(population=5, iterations=50), generations=3),
-    *jaxjsp.sweep([shop, jaxjsp.load("abz5")], odd, seeds=2, stall=2).results,
+    *jaxjsp.sweep(shops, odd, stall=3, checkpoint=sys.argv[1]).results,
+    jaxjsp.solve(shops[0], jaxjsp.Memetic(population=4, iterations=50), generations=3),
 ]
-assert jaxjsp.solve(shop, jaxjsp.Memetic(population=5), time_limit=0.3).evaluations
-assert jaxjsp.solve(shop, odd, time_limit=0.3).stop_reason == "time_limit"
+timed = jaxjsp.solve(shops[0], jaxjsp.Memetic(population=4), time_limit=0.3)
+assert timed.stop_reason == "time_limit" and timed.evaluations
 print(json.dumps([results[0].device, [[r.evaluations, r.schedule.positions.tolist()] for r in results]]))
 """
 

@@ -54,7 +54,7 @@ def _note_key(b: Builder, priorities: Priorities, job: int) -> None:
 def _first_in_order(b: Builder, m: int) -> int:
     """The rival for machine m with the lowest key."""
     chosen = int(NO_JOB)
-    lowest = wp.uint32(0xFFFFFFFF)
+    lowest = wp.uint32(-1)
     job = of_machine(b, FIRST_IN_QUEUE, m)
     while job != NO_JOB:
         key = wp.uint32(of_job(b, KEY, job))

@@ -47,6 +47,8 @@ WORK, STEPS, ALL_JOB_FIELDS = range(JOB_FIELDS, JOB_FIELDS + 3)
 LOAD, QUEUED, ALL_MACHINE_FIELDS = range(MACHINE_FIELDS, MACHINE_FIELDS + 3)
 """More fields of a machine: its remaining work, and the part of that which stands in its queue."""
 
+_GOLDEN, _MURMUR_1, _MURMUR_2 = map(wp.uint32, (0x9E3779B9, 0x85EBCA6B, 0xC2B2AE35))
+
 
 @wp.struct
 class Rule:
@@ -70,9 +72,9 @@ class Conflict:
 @wp.func
 def _unit_noise(seed: wp.uint32, label: int) -> float:
     """`noise.unit(noise.fold(seed, label))`."""
-    x = seed + wp.uint32(label + 1) * wp.uint32(0x9E3779B9)
-    x = (x ^ x >> wp.uint32(16)) * wp.uint32(0x85EBCA6B)
-    x = (x ^ x >> wp.uint32(13)) * wp.uint32(0xC2B2AE35)
+    x = seed + wp.uint32(label + 1) * _GOLDEN
+    x = (x ^ x >> wp.uint32(16)) * _MURMUR_1
+    x = (x ^ x >> wp.uint32(13)) * _MURMUR_2
     return float((x ^ x >> wp.uint32(16)) >> wp.uint32(8)) / 16777216.0
 
 
