@@ -33,6 +33,12 @@ def test_searches_from_python(page):
     assert names["result"].makespan >= names["result"].lower_bound
 
 
+def test_real_shops_from_python(capsys):
+    names = {}
+    exec("\n".join(blocks("docs/real-shops.md", "python")), names)
+    assert "2027-03-09 11:00:00" in capsys.readouterr().out and names["again"].moved > 0
+
+
 def test_reading_and_drawing_from_python():
     shutil.copy("docs/examples/orders.xlsx", ".")
     shutil.copy(ROOT / "instances/ft06.txt", "jobshop1.txt")
