@@ -56,7 +56,14 @@ def read_task(args: argparse.Namespace) -> Task:
             raise InputError("--now is a date, but the shop has no dates: give a number in its unit")
         now = None
     keep, old_due = kept.old_plan(shop, reading.begun) if kept else (None, {})
-    problem = Problem(shop, args.objective, keep, now)
+    try:
+        problem = Problem(shop, args.objective, keep, now)
+    except InputError as error:
+        if isinstance(now, datetime) and str(error).startswith("the kept plan contradicts"):
+            raise InputError(
+                f"{error}. To plan again all that is still to do, add {start_option(now)}"
+            ) from None
+        raise
     return Task(reading, problem, [plan.schedule(shop) for plan in initial], keep, now, old_due)
 
 
@@ -64,6 +71,11 @@ def read_shop_of(plan: PlanFile | None, args: argparse.Namespace, now: datetime 
     """The shop in `args.shop`. Its time 0 is --start, or else that of the plan, or else `now`."""
     start = args.start or (plan and plan.time_zero()) or now
     return read_reading(args.shop, argparse.Namespace(**vars(args) | {"start": start}))
+
+
+def start_option(now: datetime) -> str:
+    """With time 0 at `now`, no step of the old plan holds its start. Those that are running go on first."""
+    return f"--start {now.isoformat().removesuffix(':00')}"
 
 
 def _moment(text: str) -> float | datetime:

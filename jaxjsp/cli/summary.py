@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Iterable, Iterator
 
+from jaxjsp.cli.plans import start_option
 from jaxjsp.engine.result import Result
 from jaxjsp.formats.options import Reading
 from jaxjsp.shop import catalogue
@@ -85,8 +86,8 @@ def of_search(result: Result, problem: Problem, reading: Reading, report: Report
     if report.changes:
         yield from report.changes.in_words()
         if shop.start and len(report.changes.done):
-            now = shop.date_of(report.changes.now).isoformat().removesuffix(":00")
-            yield "note", f'If the steps under "done by now" are still to do, add --start {now}.'
+            remedy = start_option(shop.date_of(report.changes.now))
+            yield "note", f'If the steps under "done by now" are still to do, add {remedy}.'
     yield (
         "stop reason",
         result.stop_reason + (", for what was read and is modelled" if is_optimal and report.remarks else ""),

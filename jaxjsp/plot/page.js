@@ -7,6 +7,7 @@ const ORDERS_ON_A_PAGE = 30;
 const MOST_LABELS = 2000;
 const MOST_NIGHTS = 400; // Plotly looks through them all for every point
 const LETTER = 6.2; // pixels
+const FAINT = "24"; // the opacity of a bar that the search has not found, in hexadecimal
 const HALF_BAR = 0.38; // of a row's height
 const CONFIG = {
   displaylogo: false,
@@ -41,9 +42,9 @@ function firstAfter(intervals, time) {
   return first;
 }
 
-// The axis skips the nights, all but their first and last half hour. Plotly draws nothing in a skipped time.
-const HALF_HOUR = 1.8e6 / scale;
-const skipped = plan.nights.length > MOST_NIGHTS ? [] : plan.nights.map(([from, to]) => [from + HALF_HOUR, to - HALF_HOUR]);
+// The axis skips the nights, all but their first hour. Plotly draws nothing in a skipped time.
+const HOUR = 3.6e6 / scale;
+const skipped = plan.nights.length > MOST_NIGHTS ? [] : plan.nights.map(([from, to]) => [from + HOUR, to]);
 
 function x(time) {
   const [from, to] = skipped[firstAfter(skipped, time)] ?? [Infinity];
@@ -97,14 +98,14 @@ function barTrace(shown, rowOf, colourOf) {
   };
 }
 
-// Many [start, end, row] rectangles as one path, which is far quicker to draw than a shape for each.
+// Many [start, end, row, last row] rectangles as one path, which is far quicker to draw than a shape for each.
 function boxTrace(name, boxes, top, bottom, fillcolor, outline = 0) {
   return {
     name,
     type: "scatter",
     mode: "lines",
     x: boxes.flatMap(([start, end]) => [x(start), x(end), x(end), x(start), x(start), null]),
-    y: boxes.flatMap(([, , row]) => [row + top, row + top, row + bottom, row + bottom, row + top, null]),
+    y: boxes.flatMap(([, , row, last = row]) => [row + top, row + top, last + bottom, last + bottom, row + top, null]),
     fill: "toself",
     fillcolor,
     line: { color: colours.ink, width: outline, simplify: false },
@@ -178,26 +179,26 @@ function layout(rowNames, [left, right]) {
   };
 }
 
-// A chart whose labels follow the zoom, and in which a click on a bar chooses its job.
+// A chart that draws only what is in view, so that its labels follow the zoom. A click on a bar chooses its job.
 class Chart {
   constructor(id) {
     this.node = element(id);
   }
 
-  async draw(traces, layout, labels) {
-    this.node.style.height = `${layout.height}px`; // or the chart would collapse when the window is resized
-    const isNew = !this.labels;
-    this.labels = (range) => labels(range, this.node.clientWidth - layout.margin.l - layout.margin.r);
-    const shown = times((!isNew && layout.uirevision ? this.node.layout : layout).xaxis.range);
-    await Plotly.react(this.node, [...traces, this.labels(shown)], layout, CONFIG);
+  // `tracesIn` takes the times in view and their width in pixels.
+  async draw(layout, tracesIn) {
+    const isNew = !this.tracesIn;
+    this.tracesIn = tracesIn;
+    if (layout.height) this.node.style.height = `${layout.height}px`; // or the chart would collapse when the window is resized
+    await this.redraw(layout);
     if (!isNew) return;
-    this.node.on("plotly_relayout", () => this.relabel());
+    this.node.on("plotly_relayout", () => this.redraw(this.node.layout));
     this.node.on("plotly_click", (event) => choose(event.points[0].customdata));
   }
 
-  relabel() {
-    const { data, layout } = this.node;
-    Plotly.react(this.node, [...data.slice(0, -1), this.labels(times(layout.xaxis.range))], layout, CONFIG);
+  redraw(layout) {
+    const pixels = this.node.clientWidth - layout.margin.l - layout.margin.r;
+    return Plotly.react(this.node, this.tracesIn(times(layout.xaxis.range), pixels), layout, CONFIG);
   }
 }
 
@@ -215,23 +216,38 @@ let found = { jobs: plan.order, bars: everyBar };
 let chosen = null;
 let page = 0;
 
-function drawMachines() {
+function machineTraces([left, right], pixels) {
   const rowOf = (bar) => bars.row[bar];
-  const bright = new Set(found.bars);
-  const colourOf = (bar) => (bright.has(bar) ? jobs[bars.job[bar]].colour : colours.dimmed);
-  const late = found.bars.filter((bar) => jobs[bars.job[bar]].late);
-  const setUp = found.bars.filter((bar) => bars.setupStart[bar] < bars.start[bar]);
-  const closed = machines.flatMap((machine, row) => plan.closed[machine.calendar].map((time) => [...time, row]));
-  const traces = [
-    barTrace(everyBar, rowOf, colourOf),
+  const inView = (bar) => bars.end[bar] > left && bars.setupStart[bar] < right;
+  const shown = found.bars.filter(inView);
+  const bright = new Set(shown);
+  const colourOf = (bar) => jobs[bars.job[bar]].colour + (bright.has(bar) ? "" : FAINT);
+  const late = shown.filter((bar) => jobs[bars.job[bar]].late);
+  const setUp = shown.filter((bar) => bars.setupStart[bar] < bars.start[bar]);
+  const closed = plan.closed.map((intervals) => intervals.filter(([from, to]) => to > left && from < right));
+  return [
+    barTrace(everyBar.filter(inView), rowOf, colourOf),
     boxTrace("late", late.map((bar) => [bars.start[bar], bars.end[bar], rowOf(bar)]), 0.27, HALF_BAR, colours.late),
     boxTrace("setups", setUp.map((bar) => [bars.setupStart[bar], bars.start[bar], rowOf(bar)]), -0.2, 0.2, colours.setup),
-    boxTrace("closed", closed, -0.5, 0.5, colours.closed),
-    criticalTrace(found.bars, rowOf),
+    boxTrace("closed", closedBoxes(closed), -0.5, 0.5, colours.closed),
+    criticalTrace(shown, rowOf),
+    labelTrace(shown, rowOf, (bar) => jobs[bars.job[bar]].labels, [left, right], pixels),
   ];
-  const keepZoom = { ...layout(machines.map((machine) => machine.short), plan.extent), uirevision: true };
-  const labelsOf = (bar) => jobs[bars.job[bar]].labels;
-  return byMachine.draw(traces, keepZoom, (...view) => labelTrace(found.bars, rowOf, labelsOf, ...view));
+}
+
+// Neighbouring machines with one calendar share their boxes.
+function closedBoxes(closed) {
+  const calendars = machines.map((machine) => machine.calendar);
+  const firstRows = indices(calendars).filter((row) => calendars[row] !== calendars[row - 1]);
+  return firstRows.flatMap((row, i) => {
+    const lastRow = (firstRows[i + 1] ?? calendars.length) - 1;
+    return closed[calendars[row]].map(([from, to]) => [from, to, row, lastRow]);
+  });
+}
+
+function drawMachines() {
+  const asZoomed = byMachine.node.layout;
+  return byMachine.draw(asZoomed ?? layout(machines.map((machine) => machine.short), plan.extent), machineTraces);
 }
 
 function drawOrders() {
@@ -271,7 +287,7 @@ function drawOrders() {
   ];
   const labelsOf = (bar) => machines[bars.row[bar]].labels;
   const frame = layout(rows.map((job) => job.short), [left, right > left ? right : left + 1]);
-  return byOrder.draw(traces, frame, (...view) => labelTrace(shown, rowOf, labelsOf, ...view));
+  return byOrder.draw(frame, (...view) => [...traces, labelTrace(shown, rowOf, labelsOf, ...view)]);
 }
 
 // Search. A job is found if one of its steps, with what is known of the job, holds every word.

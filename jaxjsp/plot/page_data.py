@@ -35,7 +35,7 @@ def chart_data(report: Report, critical_path: bool) -> dict[str, Any]:
         "extent": extent(schedule),
         "closed": [intervals.tolist() for intervals in closed],
         "nights": nights(shop, closed).tolist(),
-        "colours": {"ink": INK, "late": LATE, "setup": SETUP, "closed": f"{CLOSED}d9", "dimmed": "#f0f1f3"},
+        "colours": {"ink": INK, "late": LATE, "setup": SETUP, "closed": f"{CLOSED}d9"},
         "labelLengths": labels.LENGTHS,
         "order": [order.job for order in report.orders],
         "machines": _machines(report),

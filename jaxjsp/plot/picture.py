@@ -25,7 +25,7 @@ _HALF_BAR = 0.38  # of a row's height
 _MOST_ROWS = 100  # machines that get a full row and a label each
 _MOST_IN_LEGEND = 120
 _MOST_LABELS = 2500
-_LETTER = 0.62 / 72  # the width of a letter, in inches per point of font size
+_LETTER = 0.66 / 72  # the width of a letter, in inches per point of font size
 _SMALLEST_FONT = 5.5
 _LABEL: Any = {"ha": "center", "va": "center", "color": INK, "clip_on": True, "in_layout": False}
 _A4 = (11.69, 8.27)
@@ -165,7 +165,7 @@ class Chart:
                 _fitted(choices, room[bar], bar_height, usual),
                 _fitted(choices, bar_height, room[bar], 7),
             )
-            is_level = min(len(level[0]), 4) >= min(len(upright[0]), 4)
+            is_level = min(len(level[0]), 3) >= min(len(upright[0]), 3)
             text, size = level if is_level else upright
             if text:
                 rotation = 0 if is_level else 90
@@ -183,7 +183,7 @@ def _fitted(choices: list[str], length: float, height: float, largest: float) ->
     """The longest label that fits a box of these inches, and its font size. It is empty if none fits."""
     tallest = min(largest, 80 * height)
     for text in reversed(choices):
-        size = min(tallest, length / ((wording.width(text) + 0.3) * _LETTER))
+        size = min(tallest, length / ((wording.width(text) + 0.4) * _LETTER))
         if size >= (_SMALLEST_FONT if wording.width(text) <= 5 else max(_SMALLEST_FONT, 0.8 * tallest)):
             return text, size
     return "", 0

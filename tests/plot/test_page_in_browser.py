@@ -95,10 +95,7 @@ def test_a_click_follows_an_order_and_a_drag_zooms(report):
     x, y = point_at(page, 6)
     page.mouse.click(x, y)
     assert found(page, "1 of 6 orders") == ["1"]
-    assert (
-        page.evaluate(f"{CHART}.data[0].marker.color.filter(colour => colour != plan.colours.dimmed).length")
-        == 6
-    )
+    assert page.evaluate(f"{CHART}.data[0].marker.color.filter(colour => colour.length == 7).length") == 6
     page.click("#orders button:visible")
     assert len(found(page, "")) == 6
 

@@ -29,6 +29,14 @@ def test_orders_come_with_dates_lateness_and_the_longest_wait():
     ]
 
 
+def test_a_column_of_the_steps_is_shown_for_the_orders_if_it_describes_them():
+    def route(part):
+        return [Step({"Saw": 1}, details={"Part": part, "Work": work, "Plant": "East"}) for work in "ab"]
+
+    shop = Instance.from_jobs({"A": route("Shaft"), "B": route("Cover")})
+    assert tables.orders(Report(Problem(shop).first_schedule)).titles == ("Order", "Part", "Start", "Finish")
+
+
 def test_a_load_is_work_and_changeovers_in_open_time():
     report = Report(GEARBOX)
     assert [load[1:] for load in report.loads] == [

@@ -38,7 +38,7 @@ def time_title(title: str, shop: Instance) -> str:
 
 def orders(report: Report) -> Listing:
     shop, listed = report.shop, report.orders
-    details = [*shop.job_details.items()][:_MOST_DETAILS]
+    details = [*_order_details(shop).items()][:_MOST_DETAILS]
     columns: list[tuple[str, Sequence[object]]] = [
         ("Order", [order.name for order in listed]),
         *((title, [values[order.job] for order in listed]) for title, values in details),
@@ -55,6 +55,19 @@ def orders(report: Report) -> Listing:
     return _of_columns(columns, [order.job for order in listed])
 
 
+def _order_details(shop: Instance) -> dict[str, Sequence[object]]:
+    """The descriptive columns of the orders, and those of the steps that only tell orders apart."""
+    details: dict[str, Sequence[object]] = dict(shop.job_details)
+    for title, values in shop.step_details.items():
+        firsts = [values[operation] for operation in shop.first_operation.tolist()]
+        is_constant = all(
+            value in (None, firsts[job]) for value, job in zip(values, shop.job.tolist(), strict=True)
+        )
+        if is_constant and len(set(firsts)) > 1:
+            details.setdefault(title, firsts)
+    return details
+
+
 def machine_loads(report: Report) -> Listing:
     shop, loads = report.shop, report.loads
     columns: list[tuple[str, Sequence[object]]] = [
@@ -64,11 +77,9 @@ def machine_loads(report: Report) -> Listing:
     ]
     if report.setups.any():
         columns.append((with_unit("Changeovers", shop), [load.setups for load in loads]))
-    bottleneck = report.bottleneck
     columns += [
         (with_unit("Open", shop), [load.open_time for load in loads]),
         ("Load", [Share(load.share) for load in loads]),
-        ("", ["bottleneck" if load is bottleneck else None for load in loads]),
     ]
     return _of_columns(columns)
 
