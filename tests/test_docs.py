@@ -55,6 +55,13 @@ def test_commands(page):
     assert lines and not any(main([*shlex.split(line), "--generations", "0"]) for line in lines)
 
 
+def test_the_planners_page_runs_in_order(monkeypatch):
+    monkeypatch.chdir("docs/examples")
+    for _, *arguments in map(shlex.split, blocks("docs/planning.md", "")):
+        assert main([*arguments, *["--generations", "0"] * (arguments[0] == "solve")]) == 0
+    assert Path("checked.xlsx").exists() and Path("tuesday-plan.xlsx").exists()
+
+
 def test_info_prints_what_is_shown(capsys):
     command, shown = blocks("docs/formats.md", "")[0].split("\n", 1)
     main(command.split()[2:])

@@ -99,8 +99,9 @@ def _work_columns(report: Report) -> columns.Columns:
     due = [wording.due_moment(shop, job.due) for job in schedule.jobs]
     late = [Lateness(job.tardiness) if job.tardiness else None for job in schedule.jobs]
     urgency = {"due": columns.by_operation(shop, due), "late by": columns.by_operation(shop, late)}
-    details = [*columns.descriptive(shop, taken=found | urgency).items()]
-    return found | dict(details[:_FIRST_DETAILS]) | urgency | dict(details[_FIRST_DETAILS:])
+    details = columns.descriptive(shop, taken=found | urgency)
+    telling = [title for title, values in details.items() if len(set(values)) > 2] or [*details]
+    return found | {title: details[title] for title in telling[:_FIRST_DETAILS]} | urgency | details
 
 
 def _without_empty_columns(titles: Sequence[str], rows: Sequence[Sequence[object]]) -> Listing:
