@@ -16,6 +16,7 @@ from jaxjsp.support.errors import listing
 
 _INDENT, _WIDTH = 13, 120
 _BUNDLED = "bundled benchmark"
+_KNOWN_OPTIMUM = "This bound is weak. Others have proved that no shorter schedule exists."
 _WEAK_BOUND = (
     "No schedule can beat this bound, but the best one may be well above it: "
     "the distance to the bound is not the distance to the optimum."
@@ -49,52 +50,47 @@ def how_read(reading: Reading) -> list[Line]:
 
 def of_search(result: Result, problem: Problem, reading: Reading, report: Report) -> Iterator[Line]:
     shop = report.shop
-    counts = (
-        counted(shop.num_jobs, "job"),
-        counted(shop.num_machines, "machine"),
-        counted(shop.num_operations, "operation"),
-    )
-    yield "shop", f"{shop.name}: {', '.join(counts)}"
+    sizes = {"job": shop.num_jobs, "machine": shop.num_machines, "operation": shop.num_operations}
+    yield "shop", f"{shop.name}: {', '.join(counted(count, noun) for noun, count in sizes.items())}"
     yield from report.remarks
     yield "time 0", wording.as_text(shop.start)
-
-    is_optimal, entry = result.stop_reason == "optimal", None
-    if problem.objective.is_makespan and problem.is_classic:
-        entry = catalogue.find(shop._fingerprint)
-    is_published = entry is not None and entry.best_bound == result.makespan
-    verdict = (
-        f"{_proof(reading, problem)}, " if is_optimal else "the published optimum, " if is_published else ""
-    )
-    if not problem.objective.is_makespan:
-        yield "objective", f"{result.objective} = {wording.number(result.cost)} ({verdict}checked)"
-        verdict = ""
-    yield "makespan", f"{result.makespan} {shop.unit + ' ' if shop.unit else ''}({verdict}checked)"
-    gap = f" (gap {result.gap:.2%})" if result.lower_bound else ""
-    yield "lower bound", f"{wording.number(result.lower_bound)}{gap}"
-    if result.cost > result.lower_bound:
-        yield (
-            "",
-            "This bound is weak. Others have proved that no shorter schedule exists."
-            if is_published
-            else _WEAK_BOUND,
-        )
-    if entry:
-        proved = ", which is the optimum" if entry.best_bound == entry.best_known else ""
-        yield "best known", f"{entry.best_known} (gap {result.makespan / entry.best_known - 1:.2%}){proved}"
-
+    yield from _quality(result, problem, reading)
     yield from of_plan(report)
     if report.changes:
         yield from report.changes.in_words()
         if shop.start and len(report.changes.done):
             remedy = start_option(shop.date_of(report.changes.now))
             yield "note", f'If the steps under "done by now" are still to do, add {remedy}.'
-    yield (
-        "stop reason",
-        result.stop_reason + (", for what was read and is modelled" if is_optimal and report.remarks else ""),
-    )
+    needs_reservation = result.stop_reason == "optimal" and reading.format != _BUNDLED
+    yield "stop reason", result.stop_reason + ", for what was read and is modelled" * needs_reservation
     work = f"{result.generations:,} generations, {result.evaluations:,} evaluations"
     yield "search", f"{type(result.algorithm).__name__}, seed {result.seed}: {work}"
     yield "device", result.device
+
+
+def _quality(result: Result, problem: Problem, reading: Reading) -> Iterator[Line]:
+    """The cost, and what is known of how far it is from the optimum."""
+    benchmark = catalogue.find(problem.fingerprint) if problem.is_classic else None
+    is_published_optimum = benchmark is not None and benchmark.best_bound == result.makespan
+    verdict, caveat = "checked", _WEAK_BOUND
+    if result.stop_reason == "optimal" or result.cost == result.lower_bound:
+        verdict, caveat = f"{_proof(reading, problem)}, checked", ""
+    elif is_published_optimum:
+        verdict, caveat = "the published optimum, checked", _KNOWN_OPTIMUM
+
+    makespan = f"{result.makespan} {problem.shop.unit or ''}".rstrip()
+    if problem.objective.is_makespan:
+        yield "makespan", f"{makespan} ({verdict})"
+    else:
+        yield "objective", f"{result.objective} = {wording.number(result.cost)} ({verdict})"
+        yield "makespan", f"{makespan} (checked)"
+    gap = f" (gap {result.gap:.2%})" if result.lower_bound else ""
+    yield "lower bound", f"{wording.number(result.lower_bound)}{gap}"
+    yield "", caveat
+    if benchmark:
+        best = benchmark.best_known
+        proved = ", which is the optimum" if benchmark.best_bound == best else ""
+        yield "best known", f"{best} (gap {result.makespan / best - 1:.2%}){proved}"
 
 
 def of_plan(report: Report) -> Iterator[Line]:
@@ -104,10 +100,8 @@ def of_plan(report: Report) -> Iterator[Line]:
         yield "last finish", wording.when(shop, report.schedule.makespan)
     if shop.has_due.any():
         late = [f"{order.name} (by {wording.span(shop, order.lateness)})" for order in report.late_orders]
-        yield (
-            "late orders",
-            f"{len(late):,} of {shop.num_jobs:,}: {listing(late, most=5)}" if late else "none",
-        )
+        text = f"{len(late):,} of {shop.num_jobs:,}: {listing(late, most=5)}"
+        yield "late orders", text if late else "none"
     if shop.start is not None or not shop.is_classic:
         yield "bottleneck", report.bottleneck_in_words
 

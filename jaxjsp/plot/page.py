@@ -17,7 +17,14 @@ from jaxjsp.shop.report.figures import Order, Report
 from jaxjsp.shop.report.waits import Wait
 from jaxjsp.shop.report.wording import Line
 
+_SCRIPTS = ("page_traces.js", "page.js")
 _MOST_CAUSES = 4  # listed for one late order, beside closed hours and its own work
+_HANDLING = (
+    "Point at a bar for its times, and click it to follow its order. "
+    "Drag to zoom, and double-click to zoom out."
+)
+_NIGHTS = " Nights in which every machine is closed are left out."
+_DUE = " A diamond marks the due time, and a red line the time past it."
 _PAGER = (
     '<p id="pager"><button id="earlier">Previous</button> <button id="later">Next</button> '
     '<span id="place"></span></p>'
@@ -41,42 +48,38 @@ def html(report: Report, critical_path: bool) -> str:
         ),
         plan=data.replace("<", r"\u003c"),  # or a name such as </script> would end the element
         plotly=get_plotlyjs(),
-        script=folder.joinpath("page.js").read_text(encoding="utf-8"),
+        script="".join(folder.joinpath(name).read_text(encoding="utf-8") for name in _SCRIPTS),
     )
 
 
 def _sections(report: Report, critical_path: bool) -> Iterator[tuple[str, str]]:
+    """Each section's heading and its HTML."""
     shop = report.shop
-    is_closed, all_close = shop.calendar_index.any(), shop.calendar_index.all()
-    outline = _key(critical_path, f"outline:1.5px solid {INK}", "critical path")
-    yield (
-        "By machine",
-        (
-            "<p>Point at a bar for its times, and click it to follow its order. "
-            "Drag to zoom, and double-click to zoom out."
-            + (" Nights in which every machine is closed are left out." if shop.start and all_close else "")
-            + '</p><p class="key">'
-            + _key(bool(report.late_orders), f"background:{LATE}", "late order")
-            + _key(report.setups.any(), f"background:{SETUP}", "changeover")
-            + _key(is_closed, f"background:{CLOSED}", "closed")
-            + f'{outline}</p><div id="machine-chart"></div>'
-        ),
-    )
-    key = "A diamond marks the due time, and a red line the time past it." if shop.has_due.any() else ""
-    yield "By order", f'<p>Each machine has a colour. {key}</p>{_PAGER}<div id="order-chart"></div>'
+    advice = _HANDLING + (_NIGHTS if shop.start and shop.calendar_index.all() else "")
+    yield "By machine", f'<p>{advice}</p>{_key(report, critical_path)}<div id="machine-chart"></div>'
+    advice = "Each machine has a colour." + (_DUE if shop.has_due.any() else "")
+    yield "By order", f'<p>{advice}</p>{_PAGER}<div id="order-chart"></div>'
+    if report.changes:
+        lines = _lines(report.changes.in_words(), 'class="lines"')
+        yield "Changes", lines + _listing(report, tables.moves(report.changes))
     if report.late_orders:
         rows = [_late_order(report, order) for order in report.late_orders]
         titles = ["Order", "Due", "Finish", "Late by", "What it waited for, from the start of the plan"]
         yield "Late orders", _table(titles, rows)
     yield "Orders", _listing(report, tables.orders(report))
     yield "Machine load", _listing(report, tables.machine_loads(report))
-    if report.changes:
-        lines = _lines(report.changes.in_words(), 'class="lines"')
-        yield "Changes", lines + _listing(report, tables.moves(report.changes))
 
 
-def _key(is_shown: object, style: str, meaning: str) -> str:
-    return f' <i style="{style}"></i>{meaning}' if is_shown else ""
+def _key(report: Report, critical_path: bool) -> str:
+    """What the marks in the chart by machine mean, as far as it has them."""
+    marks = [
+        (report.late_orders, f"background:{LATE}", "late order"),
+        (report.setups.any(), f"background:{SETUP}", "changeover"),
+        (report.shop.calendar_index.any(), f"background:{CLOSED}", "closed"),
+        (critical_path, f"outline:1.5px solid {INK}", "critical path"),
+    ]
+    entries = (f'<i style="{style}"></i>{meaning}' for is_drawn, style, meaning in marks if is_drawn)
+    return f'<p class="key">{" ".join(entries)}</p>'
 
 
 def _lines(lines: Sequence[Line], attributes: str) -> str:
