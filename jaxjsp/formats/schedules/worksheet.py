@@ -16,8 +16,9 @@ from jaxjsp.shop.report.tables import Lateness, Listing, Share
 from jaxjsp.shop.report.wording import Line
 
 # Widths are in letters, as in Excel. A wider sheet is shrunk to the paper, but not until it is unreadable.
-_UPRIGHT_PAGE, _WIDEST_PAGE = 100, 170
+_UPRIGHT_PAGE, _WIDEST_PAGE = 120, 170
 _WIDEST_COLUMN = 50
+_LONG_TABLE = 15  # rows
 _A4 = 9
 
 _CELL = {"bottom": 1, "bottom_color": "#C8C8C8", "align": "left", "valign": "top"}
@@ -112,8 +113,9 @@ class Worksheet:
             self._append([(label, "label"), (text, "plain")])
 
     def _append_table(self, table: Listing) -> None:
-        """Later pages repeat the header of a sheet's last table."""
-        self._sheet.repeat_rows(self._row)
+        """Later pages repeat the header of a sheet's last long table."""
+        if self._row == 0 or len(table.rows) > _LONG_TABLE:
+            self._sheet.repeat_rows(self._row)
         self._append((title, "header") for title in table.titles)
         for row in table.rows:
             self._append((self._shown(value), _style(value)) for value in row)
