@@ -14,6 +14,7 @@ from jaxjsp.support.errors import InputError
 if TYPE_CHECKING:
     from jaxjsp import kernels
     from jaxjsp.algorithms.ccm import CCM
+    from jaxjsp.algorithms.custom import CustomAlgorithm
     from jaxjsp.algorithms.dmsxf import DMSXF
     from jaxjsp.algorithms.edx import EDX
     from jaxjsp.algorithms.memetic import Memetic
@@ -28,6 +29,7 @@ __all__ = [
     "DMSXF",
     "EDX",
     "MSXF",
+    "CustomAlgorithm",
     "DispatchRule",
     "InputError",
     "Instance",
@@ -54,6 +56,7 @@ _LAZY = {
     "DMSXF": "algorithms.dmsxf",
     "EDX": "algorithms.edx",
     "MSXF": "algorithms.msxf",
+    "CustomAlgorithm": "algorithms.custom",
     "DispatchRule": "algorithms.rule",
     "Memetic": "algorithms.memetic",
     "fit": "engine.fit",

@@ -14,7 +14,8 @@ MAY_IMPORT = {
     "plot": {"shop"},
     "kernels": {"runtime", "shop"},
     "algorithms": {"kernels", "shop"},
-    "engine": {"algorithms", "kernels", "runtime", "shop"},
+    "proof": {"shop"},
+    "engine": {"algorithms", "kernels", "proof", "runtime", "shop"},
     "cli": {"engine", "algorithms", "formats", "plot", "runtime", "shop"},
 }
 CONVENIENCES = {  # methods that write or draw, and import only when they are called

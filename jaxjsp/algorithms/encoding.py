@@ -17,7 +17,7 @@ from jaxjsp.shop.schedule import Schedule
 Member: TypeAlias = Any
 """An individual of any encoding: a NamedTuple of arrays with a `score`, int32 [..., K], lowest word by word.
 
-Arrays by operation may be padded with zeros at the end.
+Its `decisions`, int32 [..., N], are equal for equal schedules. Arrays by operation may be padded with zeros.
 """
 
 
@@ -40,6 +40,10 @@ class Individual(NamedTuple):
     @property
     def score(self) -> Array:
         return self.makespan[..., None]
+
+    @property
+    def decisions(self) -> Array:
+        return self.positions
 
 
 @dataclass(frozen=True)

@@ -13,11 +13,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NoReturn
 
-from jaxjsp.cli import check, fit, info, solve, sweep, template
+from jaxjsp.cli import benchmarks, check, fit, info, solve, sweep, template
 from jaxjsp.cli.stopwatch import Stopwatch
 from jaxjsp.support.errors import InputError, log
 
-COMMANDS = (solve, info, check, sweep, fit, template)
+COMMANDS = (solve, info, check, sweep, fit, benchmarks, template)
 
 BAD_INPUT = 2
 INTERRUPTED = 130

@@ -49,6 +49,7 @@ def add_search_options(parser: argparse.ArgumentParser) -> None:
     stop.add_argument("--generations", type=number, metavar="N")
     stop.add_argument("--evaluations", type=number, metavar="N", help="candidates scored, such as 5e7")
     stop.add_argument("--stall", type=number, metavar="N", help="generations without a better schedule")
+    stop.add_argument("--stall-seconds", type=number, metavar="S", help="seconds without a better schedule")
     stop.add_argument("--target", type=costs, metavar="C", help="a cost that is good enough")
 
 
@@ -115,6 +116,7 @@ def search_arguments(args: argparse.Namespace) -> dict[str, Any]:
         "device",
         "memory_limit",
         "objective",
+        "stall_seconds",
     )
     args.stopwatch.lap("importing")
     limit = args.time_limit

@@ -3,7 +3,6 @@
 import argparse
 import json
 import math
-from typing import Any
 
 import jaxjsp
 from jaxjsp import formats, plot
@@ -16,8 +15,8 @@ from jaxjsp.cli.search import (
     search_arguments,
     value_of,
 )
+from jaxjsp.cli.tables import as_table
 from jaxjsp.runtime.signals import stop_request
-from jaxjsp.shop.instance import printable
 from jaxjsp.support.atomic import check_outputs
 from jaxjsp.support.errors import InputError
 
@@ -72,20 +71,9 @@ def run(args: argparse.Namespace) -> int:
                 runs.write(args.output)
         finally:
             facts = {"rows": runs.rows, "summary": runs.summary()}
-            print(json.dumps(facts) if args.json else _table(facts["summary"]), flush=True)
+            print(json.dumps(facts) if args.json else as_table(facts["summary"]), flush=True)
         if args.convergence:
             runs.plot_convergence(args.convergence)
         if args.heatmap:
             runs.plot_heatmap(runs.parameters[0], runs.parameters[1], args.heatmap)
     return 0
-
-
-def _table(rows: list[dict[str, Any]]) -> str:
-    def cell(value: object) -> str:
-        if isinstance(value, float):
-            return f"{round(value, 3):.10g}"
-        return "-" if value is None else printable(value)
-
-    lines = [list(rows[0]), *([cell(value) for value in row.values()] for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    return "\n".join("  ".join(map(str.rjust, line, widths)) for line in lines)

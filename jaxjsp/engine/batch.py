@@ -11,6 +11,7 @@ import numpy as np
 from jaxjsp.algorithms.generation import blank_state
 from jaxjsp.algorithms.program import Child, Program, State
 from jaxjsp.engine import calls, transfers
+from jaxjsp.engine.archive import Archive
 from jaxjsp.engine.breeder import Breeder
 from jaxjsp.engine.run import Run
 from jaxjsp.engine.tiling import chunks
@@ -39,7 +40,10 @@ def _program(run: Run, devices: Devices) -> Program:
 class Batch:
     """R runs. One that has stopped keeps its row of the states, but is in no call."""
 
-    def __init__(self, runs: list[Run], devices: Devices, compiler: Compiler, memory: int) -> None:
+    def __init__(
+        self, runs: list[Run], devices: Devices, compiler: Compiler, memory: int, schedules: int = 1
+    ) -> None:
+        """With several `schedules`, each run keeps an archive of so many of its best children."""
         self.runs, self.seconds = runs, 0.0  # the seconds that each run has had
         self.whole = True  # the states and the runs' counts are those of one generation
         self._devices, self._compiler = devices, compiler
@@ -59,6 +63,9 @@ class Batch:
         )
         places = devices.count * math.ceil(self._program.capacity / devices.count)
         self._blank = blank_state(runs[0].start.padded_nobody(devices.layout), places, np.zeros(2, np.uint32))
+        self._archive = (
+            Archive(schedules, len(runs), self._blank.best, devices.mesh) if schedules > 1 else None
+        )
 
     @property
     def live(self) -> list[Run]:
@@ -70,15 +77,12 @@ class Batch:
             lambda x: jax.ShapeDtypeStruct((len(self.runs), *x.shape), x.dtype), self._blank
         )
         self._children = self._breeder.compile(self._constants, states)
-        arguments = (
-            states,
-            self._children,
-            self._constants.settings,
-            self._spent,
-            np.zeros(self._at_once, np.int32),
-        )
+        runs = np.zeros(self._at_once, np.int32)
+        arguments = states, self._children, self._constants.settings, self._spent, runs
         self._conclude = self._compiler.get(self._devices.mesh, calls.conclude, self._program, *arguments)
         executables = self._breeder.calls._asdict() | {"conclude": self._conclude}
+        if self._archive:
+            executables["archive"] = self._archive.compile(self._compiler, self._children.individual)
         self._compiler.finish(*executables.values())
         return executables
 
@@ -125,6 +129,11 @@ class Batch:
         bests = transfers.download(self._states.best, [blank.best for blank in blanks])
         for run, best in zip(self.runs, bests, strict=True):
             run.take_best(best)
+        if self._archive:
+            for run, members in zip(
+                self.runs, self._archive.download([blank.best for blank in blanks]), strict=True
+            ):
+                run.runners_up = members
         if states:
             for run, state in zip(self.runs, transfers.download(self._states, blanks), strict=True):
                 run.state = state
@@ -139,18 +148,21 @@ class Batch:
     def _finish_generation(self, watch: Watch, *, counts: bool) -> None:
         live, summaries = self._live_rows(), []
         self.whole = self._partly_bred = False
+        if self._archive:
+            self._archive.take_in(self._breeder.children.individual)
         for rows in chunks(live, self._at_once, len(self.runs)):
             self._states, self._breeder.children, summary = self._conclude(
                 self._states, self._breeder.children, self._constants.settings, self._spent, rows
             )
             summaries.append(summary)
         words = np.concatenate([np.asarray(summary) for summary in summaries]).tolist()
+        watch.agree()
         for row, summary in zip(live, words, strict=False):
             score, count = summary[: -calls.COUNT_BYTES], summary[-calls.COUNT_BYTES :]
             run = self.runs[row]
             run.generation += counts
             run.evaluations += sum(total << 8 * byte for byte, total in enumerate(count))
-            run.offer(score, watch.clock())
+            run.offer(score, watch.now)
         self.whole = counts
 
     def _live_rows(self) -> list[int]:

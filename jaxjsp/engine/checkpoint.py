@@ -45,7 +45,9 @@ class Checkpoint:
             return
         begun = time.monotonic()
         header = {"format": _FORMAT, "version": _VERSION, "runs": [_record(run) for run in runs]}
-        columns: dict[str, list[Any]] = {"header": [np.frombuffer(json.dumps(header).encode(), np.uint8)]}
+        columns: dict[str, list[Any]] = {
+            "header": [np.frombuffer(json.dumps(header, default=repr).encode(), np.uint8)]
+        }
         for run in runs:
             for name, array in (_named(run.best or run.start.best_individual) | _named(run.state)).items():
                 columns.setdefault(name, []).append(np.ravel(array))
@@ -135,7 +137,7 @@ def _matches(header: dict[str, Any], runs: Sequence[Run]) -> list[tuple[Run, dic
             f"has format version {header['version']}, and this jaxjsp reads up to version {_VERSION}"
         )
     names = list(header["runs"][0]["identity"])
-    identities = [json.loads(json.dumps(_identity(run))) for run in runs]
+    identities = [json.loads(json.dumps(_identity(run), default=repr)) for run in runs]
     waiting = defaultdict(list)
     for run, identity in reversed(list(zip(runs, identities, strict=True))):
         waiting[json.dumps([identity.get(name) for name in names])].append(run)
@@ -174,7 +176,10 @@ def _restore(run: Run, record: dict[str, Any], arrays: dict[str, np.ndarray]) ->
             leaves.append(leaf)
         return jax.tree.unflatten(jax.tree.structure(template), leaves)
 
-    parameters = record["parameters"]  # defaults stay as the first budget set them
+    # Defaults stay as the first budget set them.
+    parameters = {
+        name: value for name, value in record["parameters"].items() if getattr(run.given, name) is None
+    }
     if parameters.get("rule"):
         parameters["rule"] = DispatchRule(**parameters["rule"])
     run.plan = plan_for(with_parameters(run.given, parameters), run.problem, Budget())

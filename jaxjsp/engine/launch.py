@@ -7,6 +7,7 @@ from jaxjsp.algorithms.base import Algorithm, Budget, plan_for
 from jaxjsp.engine.calibration import assumed_speed, usable
 from jaxjsp.engine.checkpoint import Checkpoint
 from jaxjsp.engine.loop import Callback, Loop
+from jaxjsp.engine.proving import Proving
 from jaxjsp.engine.result import Result
 from jaxjsp.engine.run import Run, Start
 from jaxjsp.engine.stop import StopRules
@@ -19,6 +20,8 @@ from jaxjsp.shop.schedule import Schedule
 from jaxjsp.support import settings
 from jaxjsp.support.atomic import PathLike
 from jaxjsp.support.errors import InputError
+
+_MOST_SCHEDULES = 10_000
 
 Initial = Schedule | Iterable[Schedule] | None
 
@@ -38,6 +41,8 @@ def launch(
     callback: Callback | None,
     device: DeviceChoice,
     memory_limit: int | None,
+    schedules: int = 1,
+    prove: bool = False,
 ) -> list[Result]:
     """`begun` is the time of the user's call, from which a time limit counts."""
     refuse_if_forked()
@@ -46,6 +51,7 @@ def launch(
     file = None if checkpoint is None else Checkpoint(settings.path("checkpoint", checkpoint))
     if memory_limit is not None:
         memory_limit = settings.whole("memory_limit", memory_limit, 1, 2**63)
+    schedules = settings.whole("schedules", schedules, 1, _MOST_SCHEDULES)
 
     with stop_request() as interrupted:
         first = requests[0]
@@ -53,8 +59,11 @@ def launch(
         runs = _runs(requests, _schedules(initial, requests), devices)
         if file:
             file.restore(runs)
+        proving = Proving(runs[0]) if settings.flag("prove", prove) else None
         watch, limit = Watch(begun, interrupted), first.rules.time_limit
-        return Loop(runs, devices, device is None, watch, limit, callback, file, memory_limit).search()
+        return Loop(
+            runs, devices, device is None, watch, limit, callback, file, memory_limit, schedules, proving
+        ).search()
 
 
 def checked_algorithm(algorithm: object) -> Algorithm:

@@ -5,10 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from jaxjsp.algorithms.base import plan_for
+from jaxjsp.algorithms.custom import CustomAlgorithm
 from jaxjsp.engine.batch import Batch, group
 from jaxjsp.engine.calibration import Trials
 from jaxjsp.engine.checkpoint import Checkpoint
 from jaxjsp.engine.memory import left_for_breeding
+from jaxjsp.engine.proving import Proving
 from jaxjsp.engine.result import Progress, Result
 from jaxjsp.engine.run import Run
 from jaxjsp.engine.watch import Halt, Watch
@@ -36,9 +38,15 @@ class Loop:
     callback: Callback | None
     checkpoint: Checkpoint | None
     memory_limit: int | None
+    schedules: int  # that each result is to hold
+    proving: Proving | None
 
-    _compiler: Compiler = field(default_factory=Compiler)
+    _compiler: Compiler = field(init=False)
     _since: float = 0.0  # when the present wave began to search
+
+    def __post_init__(self) -> None:
+        # Our disk cache goes by this package's source, and would miss a change in a user's algorithm.
+        self._compiler = Compiler(disk=not isinstance(self.runs[0].given, CustomAlgorithm))
 
     def search(self) -> list[Result]:
         for run in self.runs:
@@ -47,10 +55,14 @@ class Loop:
         try:
             if self._live and (self.time_limit is None or self.time_limit >= _NO_TIME):
                 self._search_in_waves()
+                if self.proving:
+                    self.proving.wait(self.watch, self.time_limit)
         except Halt as halt:
             reason = halt.args[0]
         finally:
             self.watch.close()
+            if self.proving:
+                self.proving.close(self.watch)
         if self.checkpoint and not self.checkpoint.saved:
             self.checkpoint.save(self.runs)
         for run in self.runs:
@@ -87,7 +99,7 @@ class Loop:
     def _load(self, groups: list[list[Run]]) -> list[Batch]:
         """The time limit does not cut a compile short, or a short limit would never warm the cache."""
         memory = left_for_breeding([run for runs in groups for run in runs], self.devices, self.memory_limit)
-        batches = [Batch(runs, self.devices, self._compiler, memory) for runs in groups]
+        batches = [Batch(runs, self.devices, self._compiler, memory, self.schedules) for runs in groups]
         self.watch.set_deadline(math.inf)
         for batch in batches:
             self.watch.run(batch.compile)
@@ -126,6 +138,8 @@ class Loop:
     def _generation(self, batch: Batch) -> None:
         before, runs = self.watch.now, batch.live
         batch.advance([run.rules.pace(run.standing, self._time_spent()) for run in runs], self.watch)
+        if self.proving:
+            self.proving.exchange(self.watch)
         reasons = [run.rules.reason(run.standing) for run in runs]
         stops = self.watch.agree(*map(self._report, runs, reasons))
         batch.seconds += (self.watch.now - before) / len(runs)
@@ -153,7 +167,7 @@ class Loop:
             evaluations=run.evaluations,
             seconds=self.watch.clock(),
             makespan=from_ticks(makespan, problem.instance.ticks_per_unit),
-            lower_bound=problem.objective.value(problem.lower_bound),
+            lower_bound=problem.objective.value(max(problem.lower_bound, run.proved_bound)),
             spent=run.rules.spent(run.standing, self._time_spent()),
             stop_reason=reason,
             cost=problem.objective.value(cost),
@@ -175,9 +189,9 @@ class Loop:
 
     def _result(self, run: Run) -> Result:
         assert run.stop_reason
-        since = run.searching_since
+        since, schedules = run.searching_since, run.best_schedules(self.schedules)
         return Result(
-            schedule=run.schedule(),
+            schedule=schedules[0],
             stop_reason=run.stop_reason,
             generations=max(run.generation, 0),
             evaluations=run.evaluations,
@@ -188,5 +202,7 @@ class Loop:
             seconds=run.seconds,
             compile_seconds=self._compiler.seconds,
             search_seconds=0.0 if since is None else max(run.seconds - since, 0.0),
+            schedules=tuple(schedules),
             _problem=run.problem,
+            _proved_bound=run.proved_bound,
         )

@@ -79,7 +79,10 @@ class Result:
     """From the call to the end of this run."""
     compile_seconds: float
     search_seconds: float
+    schedules: tuple[Schedule, ...] = ()
+    """The best different schedules that the run met, best first, up to as many as were asked for."""
     _problem: Problem | None = field(default=None, compare=False)
+    _proved_bound: int = field(default=0, compare=False)
 
     @property
     def makespan(self) -> Time:
@@ -98,7 +101,7 @@ class Result:
     @property
     def lower_bound(self) -> Time:
         """No schedule has a lower cost."""
-        return self._asked.objective.value(self._asked.lower_bound)
+        return self._asked.objective.value(max(self._asked.lower_bound, self._proved_bound))
 
     @property
     def gap(self) -> float:

@@ -67,10 +67,14 @@ class Run:
     best: Member | None = None  # if it beats the start's; out of date while the run is on the devices
     rating: tuple[int, int] = field(init=False)  # the best cost and makespan, always up to date
     improved_in: int = 0  # the generation that last lowered those
+    stalled_seconds: float = 0.0  # from then, or from the start of the search, to the last generation
+    proved_bound: int = 0
+    runners_up: list[Member] = field(default_factory=list)  # the best few, where they were asked for
     history: list[Improvement | CostImprovement] = field(default_factory=list)
     stop_reason: str | None = None
     seconds: float = 0.0
     searching_since: float | None = None
+    _improved_at: float = 0.0
 
     def __post_init__(self) -> None:
         self.rating = self.start.best_rating
@@ -82,7 +86,10 @@ class Run:
 
     @property
     def standing(self) -> Standing:
-        return Standing(self.problem, *self.rating, self.generation, self.evaluations, self.improved_in)
+        stalled = self.generation - self.improved_in, self.stalled_seconds
+        return Standing(
+            self.problem, *self.rating, self.generation, self.evaluations, *stalled, self.proved_bound
+        )
 
     def blank_state(self) -> State:
         nobody = self.start.encoding.nobody(self.problem.instance.num_operations)
@@ -102,11 +109,14 @@ class Run:
 
     def offer(self, score: Sequence[int], seconds: float) -> None:
         """Note the score of the best individual on the devices."""
-        if (rating := self.start.encoding.cost_and_makespan(score)) < self.rating:
-            self.improved_in = max(self.generation, 0)
-            if rating[0] < self.rating[0]:
-                self._record(rating[0], seconds)
-            self.rating = rating
+        self._consider(self.start.encoding.cost_and_makespan(score), seconds)
+        self.stalled_seconds = seconds - max(self._improved_at, self.searching_since or 0.0)
+
+    def offer_schedule(self, schedule: Schedule, seconds: float) -> None:
+        """Keep a schedule from outside the search, if it beats the best so far."""
+        schedule = self.start.encoding.adopt(schedule)
+        if self._consider(self.start.rating(schedule), seconds):
+            self.best = self.start.encoding.individual(schedule)
 
     def take_best(self, individual: Member) -> None:
         """Keep the best individual on the devices, if it is the one that `rating` speaks of."""
@@ -122,6 +132,24 @@ class Run:
                 f"the search reports the cost and makespan {self.rating} for a schedule of {found}"
             )
         return schedule
+
+    def best_schedules(self, count: int) -> list[Schedule]:
+        """Up to `count` different schedules, best first."""
+        schedules = [
+            self.schedule(),
+            *map(self.start.encoding.schedule, self.runners_up),
+            *self.start.initial,
+        ]
+        return sorted(dict.fromkeys(schedules), key=self.start.rating)[:count] if count > 1 else schedules[:1]
+
+    def _consider(self, rating: tuple[int, int], seconds: float) -> bool:
+        if rating >= self.rating:
+            return False
+        self.improved_in, self._improved_at = max(self.generation, 0), seconds
+        if rating[0] < self.rating[0]:
+            self._record(rating[0], seconds)
+        self.rating = rating
+        return True
 
     def _record(self, cost: int, seconds: float) -> None:
         objective = self.problem.objective

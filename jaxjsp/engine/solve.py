@@ -35,6 +35,9 @@ def solve(
     objective: str | Mapping[str, Number] | None = None,
     keep: Schedule | None = None,
     now: Number | datetime | None = None,
+    stall_seconds: float | None = None,
+    schedules: int = 1,
+    prove: bool = False,
 ) -> Result:
     """Search for the schedule with the lowest cost, by `Memetic()` unless told otherwise.
 
@@ -56,8 +59,12 @@ def solve(
             weights. Default: the tardiness if the shop has due times, else the makespan.
         keep: An earlier plan. Its steps that start before `now` hold their machine and start.
         now: No other step starts before this time.
+        stall_seconds: Seconds without a better schedule, checked after each generation.
+        schedules: How many of the run's best different schedules `Result.schedules` is to hold.
+        prove: Let OR-Tools CP-SAT work beside the search, to prove a schedule optimal or raise the bound.
+            It goes on after the search until it is done, or until the time limit or a signal.
     """
     begun = time.monotonic()
-    rules = StopRules(time_limit, generations, evaluations, stall, target)
+    rules = StopRules(time_limit, generations, evaluations, stall, target, stall_seconds)
     request = Request(Problem(instance, objective, keep, now), checked_algorithm(algorithm), seed, rules)
-    return launch(begun, [request], initial, checkpoint, callback, device, memory_limit)[0]
+    return launch(begun, [request], initial, checkpoint, callback, device, memory_limit, schedules, prove)[0]

@@ -18,11 +18,13 @@ class Standing(NamedTuple):
     makespan: int  # in ticks
     generation: int
     evaluations: int
-    improved_in: int  # a generation
+    stalled: int  # generations since the last improvement
+    stalled_seconds: float
+    proved_bound: int  # by a prover, or 0
 
     @property
     def optimal(self) -> bool:
-        return self.cost <= self.problem.lower_bound
+        return self.cost <= max(self.problem.lower_bound, self.proved_bound)
 
 
 @dataclass(frozen=True)
@@ -32,13 +34,15 @@ class StopRules:
     evaluations: int | None = None
     stall: int | None = None
     target: Number | None = None
+    stall_seconds: float | None = None
 
     def __post_init__(self) -> None:
         for name, low in (("generations", 0), ("evaluations", 1), ("stall", 1)):
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, settings.whole(name, value, low, 2**63))
-        if self.time_limit is not None:
-            object.__setattr__(self, "time_limit", settings.real("time_limit", self.time_limit, 0))
+        for name in ("time_limit", "stall_seconds"):
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, settings.real(name, value, 0))
         if self.target is not None:
             object.__setattr__(self, "target", exact(self.target, "target"))
 
@@ -49,18 +53,21 @@ class StopRules:
         """The first rule that `run` meets. The time limit is left to the loop, which holds the clock.
 
         Equal costs go by the makespan, so a run at its lowest cost goes on while the plan could be shorter.
+        Only a prover's work on that cost ends it sooner.
         """
         objective = run.problem.objective
-        if run.optimal and (objective.is_makespan or run.makespan <= run.problem.makespan_bound):
+        is_shortest = objective.is_makespan or run.makespan <= run.problem.makespan_bound
+        if run.optimal and (is_shortest or run.proved_bound > run.problem.lower_bound):
             return "optimal"
         if self.target is not None and run.cost <= objective.cost_at_most(self.target):
             return "target"
-        stalled = run.generation - run.improved_in
-        for name, count in {
+        counts = {
             "generations": run.generation,
             "evaluations": run.evaluations,
-            "stall": stalled,
-        }.items():
+            "stall": run.stalled,
+            "stall_seconds": run.stalled_seconds if run.generation >= 0 else -1,
+        }
+        for name, count in counts.items():
             if (limit := getattr(self, name)) is not None and count >= limit:
                 return name
         return None

@@ -41,6 +41,8 @@ def sweep(
     objective: str | Mapping[str, Number] | None = None,
     keep: Schedule | None = None,
     now: Number | datetime | None = None,
+    stall_seconds: float | None = None,
+    schedules: int = 1,
 ) -> SweepResult:
     """One run for each shop, each combination of the `grid`'s values and each seed.
 
@@ -66,12 +68,14 @@ def sweep(
         raise InputError(
             f"target must be one value, or one for each of the {len(shops)} shops; not {len(targets)}"
         )
-    rules = [StopRules(time_limit, generations, evaluations, stall, target) for target in targets]
+    rules = [
+        StopRules(time_limit, generations, evaluations, stall, target, stall_seconds) for target in targets
+    ]
 
     problems = [Problem(shop, objective, keep, now) for shop in shops]
     cases = list(itertools.product(zip(problems, _labels(shops), rules, strict=True), variants, seeds))
     requests = [Request(problem, variant, seed, rule) for (problem, _, rule), variant, seed in cases]
-    results = launch(begun, requests, initial, checkpoint, callback, device, memory_limit)
+    results = launch(begun, requests, initial, checkpoint, callback, device, memory_limit, schedules)
     rows = [
         row_of(label, tuple(axes), rule.target, result)
         for ((_, label, rule), _, _), result in zip(cases, results, strict=True)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from jaxjsp.engine.result import Result
+from jaxjsp.shop import catalogue
 from jaxjsp.shop.times import Number, exact
 from jaxjsp.support.atomic import PathLike
 from jaxjsp.support.errors import InputError
@@ -19,7 +20,7 @@ _CSV_VERSION = 1
 
 
 def row_of(label: str, parameters: Sequence[str], target: Number | None, result: Result) -> Row:
-    goal = exact(result.lower_bound, "the lower bound") if target is None else target
+    goal = exact(_known_optimum(result), "the lower bound") if target is None else target
     hit = next((record for record in result.history if exact(record.cost, "a cost") <= goal), None)
     return {
         "instance": label,
@@ -37,6 +38,12 @@ def row_of(label: str, parameters: Sequence[str], target: Number | None, result:
     }
 
 
+def _known_optimum(result: Result) -> Number:
+    """The published optimum of a bundled benchmark. For any other problem, the lower bound stands in."""
+    entry = catalogue.find(result.schedule.instance._fingerprint) if result._asked.is_classic else None
+    return entry.best_known if entry and entry.best_bound == entry.best_known else result.lower_bound
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class SweepResult:
     rows: list[Row]
@@ -47,7 +54,7 @@ class SweepResult:
     """The swept ones."""
 
     def summary(self) -> list[Row]:
-        """A dict per shop and setting. A hit is a run that met its target, or with none the lower bound."""
+        """A dict per shop and setting. A hit is a run that met its target, or else a known optimum."""
         summaries = []
         for setting, members in self._settings().items():
             costs = [self.results[i].cost for i in members]

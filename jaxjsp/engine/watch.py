@@ -30,9 +30,9 @@ class Watch:
     def clock(self) -> float:
         return time.monotonic() - self._begun
 
-    def set_deadline(self, deadline: float) -> None:
-        """For a search that starts now."""
-        self.deadline, self._patience = deadline, _FIRST_PATIENCE
+    def set_deadline(self, deadline: float, *, patient: bool = True) -> None:
+        """For work that starts now. If it is `patient`, its first call is made even when that is late."""
+        self.deadline, self._patience = deadline, _FIRST_PATIENCE if patient else _PATIENCE
 
     def run(self, *jobs: Callable[[], Outcome]) -> list[Outcome]:
         """The results of jobs that run side by side. On a signal or past the deadline they are abandoned.

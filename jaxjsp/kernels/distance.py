@@ -53,14 +53,17 @@ def disjunctive_change(x: Array, y: Array, guide: Array) -> Array:
     return jnp.where(passed, jnp.where(agreed, 1, -1), 0).sum()
 
 
+def digests(rows: Array) -> Array:
+    """[2, P] 64 bits that tell [P, N] rows of integers apart."""
+    salts = (noise.bits(jnp.uint32(word), rows.shape[1])[None] for word in range(2))
+    return jnp.stack([noise.scramble(rows.astype(jnp.uint32) + salt).sum(axis=1) for salt in salts])
+
+
 def duplicates(positions: Array) -> Array:
     """[P] true for each of [P, O] schedules that equals an earlier one.
 
     Sorting by a 64-bit digest brings equal schedules together, so the cost is P log P.
     """
-    count, size = positions.shape
-    salts = (noise.bits(jnp.uint32(word), size)[None] for word in range(2))
-    digests = [noise.scramble(positions.astype(jnp.uint32) + salt).sum(axis=1) for salt in salts]
-    order = jnp.lexsort(digests).astype(jnp.int32)
+    count, order = len(positions), jnp.lexsort(digests(positions)).astype(jnp.int32)
     before = put(jnp.zeros(count, jnp.int32), order, jnp.roll(order, 1))
     return (positions == gather_rows(positions, before)).all(axis=1) & (iota(count) != order[0])

@@ -7,7 +7,9 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from jaxjsp.kernels.packed import INFEASIBLE, iota, join, pick, take
+from jaxjsp.kernels.distance import digests
+from jaxjsp.kernels.packed import INFEASIBLE, choose_rows, iota, join, pick, take
+from jaxjsp.kernels.shards import gather_rows
 
 GROUP = 32
 """The most survivors that are compared with each other, so that the cost is linear in the population."""
@@ -30,6 +32,18 @@ def best_distinct(makespan: Array, count: int) -> Array:
     ranked = take(makespan, order)
     repeat = jnp.append(False, ranked[1:] == ranked[:-1]) | (ranked == INFEASIBLE)
     return take(order, jnp.argsort(repeat)[:count])
+
+
+def best_different(archive: Any, individuals: Any) -> Any:
+    """The best of both with different schedules, as many as `archive` holds. Repeats fill what is left."""
+    count = len(archive.score)
+    scores = jnp.concatenate([archive.score, individuals.score])
+    marks = jnp.concatenate([digests(archive.decisions), digests(individuals.decisions)], axis=1)
+    order = jnp.lexsort((*marks, *scores.T[::-1])).astype(jnp.int32)
+    repeat = jnp.append(False, (marks[:, order[1:]] == marks[:, order[:-1]]).all(axis=0))
+    chosen = take(order, jnp.argsort(repeat)[:count])
+    newcomers = gather_rows(individuals, jnp.maximum(chosen - count, 0))
+    return choose_rows(chosen < count, pick(archive, jnp.minimum(chosen, count - 1)), newcomers)
 
 
 def kept_apart(

@@ -4,17 +4,32 @@ import math
 import os
 import re
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
 _PROCESS = Path("/proc/self")
+_reservations: list[None] = []  # appending and popping are atomic
 
 
 def cores() -> int:
     """The threads that are worth starting: the cores that we may run on, or fewer under a CPU quota."""
     allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return min([allowed, *_cpu_quotas(_PROCESS)])
+
+
+def free_cores() -> int:
+    """The cores that no other work of ours has reserved, and at least one."""
+    return max(cores() - len(_reservations), 1)
+
+
+@contextmanager
+def reserved_core() -> Iterator[None]:
+    _reservations.append(None)
+    try:
+        yield
+    finally:
+        _reservations.pop()
 
 
 def free_memory() -> int:

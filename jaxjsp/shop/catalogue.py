@@ -11,6 +11,8 @@ from jaxjsp.support.errors import InputError
 
 class Entry(NamedTuple):
     name: str
+    jobs: int
+    machines: int
     best_bound: int
     best_known: int
     fingerprint: str
@@ -25,9 +27,10 @@ def _folder() -> Path:
 @cache
 def entries() -> dict[str, Entry]:
     with (_folder() / "index.csv").open(encoding="utf-8", newline="") as file:
+        numbers = "jobs", "machines", "best_bound", "best_known"
         return {
             row["name"]: Entry(
-                row["name"], int(row["best_bound"]), int(row["best_known"]), row["fingerprint"]
+                name=row["name"], fingerprint=row["fingerprint"], **{key: int(row[key]) for key in numbers}
             )
             for row in csv.DictReader(file)
         }

@@ -80,3 +80,11 @@ def test_reading_imports_no_heavy_library():
     code = f"import sys, jaxjsp.cli; jaxjsp.cli.main(['info', 'ft06']); print({heavy} & set(sys.modules))"
     result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert result.stdout.splitlines()[-1] == "set()"
+
+
+def test_benchmarks_are_listed(capsys):
+    assert main(["benchmarks", "FT1", "ta41"]) == 0
+    header, ft10, ta41 = map(str.split, capsys.readouterr().out.splitlines())
+    assert dict(zip(header, ft10, strict=True))["best_known"] == "930" and ta41[:3] == ["ta41", "30", "20"]
+    assert (ft10[-1], ta41[-1]) == ("True", "False")
+    assert main(["benchmarks", "zz"]) == 2 and "there are abz" in capsys.readouterr().err

@@ -25,6 +25,7 @@ def shop():
         ({"generations": 0}, lambda r: r.evaluations == 8 * 13),
         ({"evaluations": 1000}, lambda r: 1000 <= r.evaluations < 1000 + 8 * 13),
         ({"stall": 4}, lambda r: r.generations == r.history[-1].generation + 4),
+        ({"stall_seconds": 0.05}, lambda r: r.seconds >= r.history[-1].seconds + 0.05),
         ({"target": 1000.5}, lambda r: r.makespan <= 1000 < r.history[-2].makespan),
         ({"time_limit": 0.3}, lambda r: r.seconds >= 0.3),
         ({"time_limit": 0}, lambda r: r.evaluations == 0),
@@ -116,6 +117,16 @@ def test_a_child_that_outlasts_the_time_limit_is_not_lost(shop):
     endless = solve(shop, Memetic(population=2, iterations=10**9), time_limit=0.3)
     assert (endless.stop_reason, endless.generations) == ("time_limit", 0)
     assert endless.evaluations > 0 and endless.makespan < endless.history[0].makespan
+
+
+def test_the_best_few_different_schedules_are_those_of_the_whole_run(shop):
+    result = solve(shop, SMALL, generations=12, schedules=5)
+    makespans = [schedule.makespan for schedule in result.schedules]
+    assert len(set(result.schedules)) == 5 and makespans == sorted(makespans)
+    assert result.schedules[0] == result.schedule == solve(shop, SMALL, generations=12).schedule
+    many = solve(shop, SMALL, generations=12, schedules=200).schedules
+    assert [schedule.makespan for schedule in many[:5]] == makespans and 8 < len(many) <= 13 * 8
+    assert {record.makespan for record in result.history[1:]} <= {schedule.makespan for schedule in many}
 
 
 def test_numpy_and_jax_integers_are_whole_numbers(shop):

@@ -42,6 +42,11 @@ def test_summary(runs):
     assert summary["hits"] == sum(length <= 1000 for length in makespans)
 
 
+def test_with_no_target_a_published_optimum_is_a_hit():
+    (summary,) = sweep(jaxjsp.load("ft06"), seeds=1, generations=3).summary()
+    assert (summary["best"], summary["hits"]) == (55, 1)
+
+
 def test_plots_keep_names_as_text(runs, tmp_path):
     assert len(runs.plot_convergence(tmp_path / "curves.svg").axes[0].lines) == 4
     cells = runs.plot_heatmap("k_max", "mu", tmp_path / "map.svg").axes[0].images[0].get_array()
