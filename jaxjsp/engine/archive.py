@@ -1,4 +1,4 @@
-"""The best few different children of each run, kept on the devices for a user who asks for several schedules."""
+"""The best few different children of each run, kept on the devices if a user asks for several schedules."""
 
 from collections.abc import Sequence
 from typing import Any
