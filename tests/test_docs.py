@@ -26,7 +26,7 @@ def beside_the_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/long-runs.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/long-runs.md", "docs/extending.md"])
 def test_searches_from_python(page):
     names = {}
     exec("\n".join(blocks(page, "python")), names)

@@ -15,6 +15,7 @@ _DEFAULT_DEPTH = 200
 _DEFAULT_SECONDS = 60  # of one core, the most that a run with no stop rule takes
 _SHALLOW = 1.0  # below this depth a child could not recover from its walk
 _WHOLE, _WINDOW = 2500, 1500  # operations: up to the first are searched at once, else the second at a time
+_SHORT_CHILD = 2000  # iterations; with fewer, the calls of a generation take longer than its searches
 _CHILD_SECONDS = 0.5  # so that checkpoints and callbacks, which wait for a generation, come often enough
 
 
@@ -35,6 +36,7 @@ def parameters(size: Size, budget: Budget, population: int | None) -> dict[str, 
             breeding = depth >= _SHALLOW
     if breeding:
         iterations = total / population / (50 * depth ** (1 / 6))
+        iterations = max(iterations, min(_SHORT_CHILD, total / population / 8))
     else:  # long enough to tell which of the first schedules leads furthest
         iterations = min(total / population / 4, 10 * size.num_operations)
     iterations = min(iterations, _CHILD_SECONDS / _iteration_seconds(size))
