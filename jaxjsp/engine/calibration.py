@@ -37,7 +37,8 @@ class Speed(NamedTuple):
 
 
 def assumed_speed(devices: Devices) -> Speed:
-    return Speed(devices.count * (devices.cores if devices.layout == "cpu" else _WIDTHS[0]))
+    """That of the hosts' cores, which stands until a trial has measured the devices."""
+    return Speed(devices.count * devices.cores)
 
 
 def usable(devices: Devices, native: bool) -> Devices:
@@ -72,8 +73,11 @@ class Trials:
 
     def better_place(self, card: Devices, runs: Sequence[Run]) -> Devices:
         """The card if it breeds these runs' generations faster than the CPU does, else the CPU."""
-        cpu, children = Devices.choose("cpu"), sum(run.plan.population for run in runs)
-        workers = assumed_speed(cpu).workers
+        try:
+            cpu = Devices.choose("cpu")
+        except InputError:  # JAX_PLATFORMS has left it out
+            return card
+        workers, children = assumed_speed(cpu).workers, sum(run.plan.population for run in runs)
         if children <= _FEW * workers:
             log.info("searching on the CPU: %s children at a time are too few for %s", children, card)
             return cpu
@@ -89,7 +93,7 @@ class Trials:
 
     def speed(self, devices: Devices) -> Speed:
         """A CPU has a worker for each core. A card has as many as still raise its rate."""
-        workers = assumed_speed(devices).workers
+        workers = assumed_speed(devices).workers if devices.layout == "cpu" else _WIDTHS[0] * devices.count
         rate = self.rate(devices, workers)
         for width in _WIDTHS[1:] if devices.layout == "gpu" and rate else ():
             wider = self.rate(devices, width * devices.count)
