@@ -110,6 +110,8 @@ def test_stored_files_open(shop, tmp_path, name, algorithm, version):
 
 
 def test_a_run_from_version_1_goes_on_as_an_unbroken_one(shop, tmp_path):
-    resumed = solve(shop, SMALL, generations=9, checkpoint=shutil.copy(STORED / "dmsxf-v1.npz", tmp_path))
+    resumed = solve(
+        shop, SMALL, generations=9, checkpoint=shutil.copy(STORED / "dmsxf-released-v1.npz", tmp_path)
+    )
     whole = solve(shop, SMALL, generations=9)
     assert (resumed.schedule, resumed.evaluations) == (whole.schedule, whole.evaluations)

@@ -40,7 +40,7 @@ def test_a_signal_stops_both_and_the_unfinished_proof_has_raised_the_bound():
 
     def interrupt_once_raised(progress):
         if progress.lower_bound > shop.lower_bound:
-            os.kill(os.getpid(), signal.SIGINT)
+            os.kill(os.getpid(), signal.SIGTERM)
 
     result = solve(shop, stall=10**9, prove=True, callback=interrupt_once_raised)
     assert result.stop_reason == "interrupted" and shop.lower_bound < result.lower_bound < shop.best_known
