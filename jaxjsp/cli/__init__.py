@@ -5,6 +5,7 @@ import gc
 import io
 import logging
 import os
+import re
 import sys
 import threading
 import time
@@ -53,8 +54,16 @@ def main(argv: Sequence[str] | None = None, *, already: float = 0.0) -> int:
         with _plain_notes():
             return args.run(args)
     except InputError as error:
-        print(f"jaxjsp: {error}", file=sys.stderr)
+        print(f"jaxjsp: {_naming_flags(str(error), args)}", file=sys.stderr)
         return BAD_INPUT
+
+
+def _naming_flags(message: str, args: argparse.Namespace) -> str:
+    """An error in an argument begins with its keyword, such as time_limit, but the user typed a flag."""
+    match = re.match(r"(\w+) (must|needs|works) ", message)
+    return (
+        f"--{match[1].replace('_', '-')}{message[match.end(1) :]}" if match and match[1] in args else message
+    )
 
 
 @contextmanager

@@ -35,6 +35,9 @@ def add_parser(subparsers: argparse._SubParsersAction) -> None:
     parser = subparsers.add_parser("solve", help=purpose, description=purpose)
     parser.add_argument("shop", metavar="FILE|NAME", help=SHOP_HELP)
     parser.add_argument("--seed", type=number, default=0, metavar="N")
+    parser.add_argument(
+        "--prove", action="store_true", help="let OR-Tools prove the optimum or raise the bound"
+    )
     add_output_options(parser)
     parser.add_argument("--convergence", metavar="FILE", help="plot the cost over the search")
     add_search_options(parser)
@@ -83,6 +86,7 @@ def _search(task: Task, args: argparse.Namespace) -> Result:
             initial=task.initial,
             keep=task.keep,  # type: ignore[arg-type]
             now=task.now,
+            prove=args.prove,
             callback=show,
             **search_arguments(args),
         )

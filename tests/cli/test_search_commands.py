@@ -145,3 +145,10 @@ def test_a_second_process_finds_its_programs_in_the_cache(tmp_path):
     logs = [subprocess.run(command, env=environment, capture_output=True, text=True).stderr for _ in range(2)]
     assert [log.count("cache hit") for log in logs] == [0, logs[0].count("Finished XLA compilation")]
     assert (tmp_path / "xla").stat().st_mode & 0o077 == 0
+
+
+def test_errors_name_flags_and_a_proof_is_reported(capsys):
+    assert main(["solve", "ft06", "--stall-seconds", "-1"]) == 2
+    assert "--stall-seconds must be at least 0" in capsys.readouterr().err
+    assert main(["solve", "ft06", "--prove"]) == 0
+    assert "55 (proved optimal, checked)" in capsys.readouterr().out
