@@ -1,7 +1,8 @@
 """Shops and schedules in files, in NumPy only.
 
 A file passes through `archives` and `encodings`, and `shops` hands it to the reader of its format:
-`text` (standard, Taillard, fjs), `tables` (operation rows, two matrices), `json_shops` or `arrays`.
+`text` (standard, Taillard, fjs), `tables`, `json_shops` or `arrays`. In a table, `headers` and the `vocabulary`
+give each column its role, and `meaning` makes a shop of the tables.
 """
 
 from jaxjsp.formats.schedules.reader import check, read_schedule

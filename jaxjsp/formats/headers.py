@@ -13,7 +13,7 @@ SHOP, SCHEDULE = "shop", "schedule"
 
 _UNKNOWN = "?"
 _BRACKETS = re.compile(r"[(\[\uff08\u3010](.*?)[)\]\uff09\u3011]")
-_DIVISORS = {"piece", "part", "unit", "batch", "lot", "job", "order", "shift", "numbered", *SECONDS}
+_DIVISORS = {"mass", "piece", "part", "unit", "batch", "lot", "job", "order", "shift", "numbered", *SECONDS}
 _TELLING_IN_BRACKETS = {*_DIVISORS, "per", "quantity", "total", "percent", "mass", "including", "excluding"}
 _TELLING_IN_BRACKETS |= {"setup", "run", "wait", "labour", "done", "actual", "remaining"}
 _LONGEST_PHRASE = 6
@@ -80,11 +80,15 @@ def from_concepts(found: list[str], number: int | None = None) -> Header:
     per = None
     if "per" in found:
         before, after = set(found[: found.index("per")]), set(found[found.index("per") + 1 :])
-        if before & {"piece", "part", "unit", "quantity", "rate"} and after and after <= SECONDS.keys():
+        if (
+            before & {"piece", "part", "unit", "quantity", "rate", "mass"}
+            and after
+            and after <= SECONDS.keys()
+        ):
             per, found = "rate", [c for c in found if c != "part"] + ["rate"]
         elif after & {"batch", "lot"}:
             per = "batch"
-        elif after & {"piece", "part", "unit", "numbered", "base"}:
+        elif after & {"piece", "part", "unit", "numbered", "base", "mass"} or after == {_UNKNOWN}:
             per, found = "piece", ["piece" if concept == "unit" else concept for concept in found]
     unit = next((concept for concept in reversed(found) if concept in SECONDS), None)
     return Header(frozenset(found) - {_UNKNOWN}, _UNKNOWN in found, unit, per, number)

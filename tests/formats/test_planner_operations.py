@@ -12,6 +12,11 @@ H = "Job,Step,Machine,Hours"
 TWO = "A: Saw 1, Mill 2"
 
 DURATIONS = [
+    ("Job,Machine,Batches,Hours per batch // A,Oven,3,2", "A: Oven 6"),
+    ("Job,Machine,Qty (kg),Rate (kg/h) // A,Mixer,500,250", "A: Mixer 2"),
+    ("Job,Machine,Copies,Hours per sheet // A,Press,5,2", "A: Press 10"),
+    (f"{H},Wait before (h) // A,1,Saw,1,4 // A,2,Mill,2,3", "A: Saw 1 wait 3, Mill 2 from 4"),
+    (f"{H},Time until next step // A,1,Saw,1,3", "A: Saw 1 wait 3"),
     ("Job,Machine,Qty,Setup (min),Min/pc // A,Saw,50,10,2", "A: Saw 110"),
     ("Job,Machine,Qty,Seconds per unit,Set-up minutes // A,Saw,50 pcs,6,2", "A: Saw 420"),
     ("Job,Machine,Quantity,Pieces per hour // A,Saw,50,20", "A: Saw 2.5"),
@@ -61,6 +66,7 @@ DURATIONS = [
     ("All times in minutes // Job,Machine,Time,Wait (h),Setup no. // A,Saw,30,1,2", "A: Saw 30 wait 60"),
 ]
 PROGRESS = [
+    (f"{H},Cancelled,Active // A,4,Cut,9,yes,1 // A,5,Cut,9,no,0 // A,10,Saw,1,no,1 // A,20,Mill,2,,", TWO),
     (f"{H},State // A,5,Cut,9,Closed // A,10,Saw,1,Running // A,20,Mill,2, // B,10,Saw,1,void", TWO),
     (f"{H},System status // A,5,Cut,9,CNF PRT REL // A,10,Saw,1,PCNF REL // A,20,Mill,2,REL", TWO),
     (f"{H},Status // A,5,Cut,9,90 - Completed // A,10,Saw,1,Not complete // A,20,Mill,2,10 - Open", TWO),
@@ -70,12 +76,16 @@ PROGRESS = [
     (f"{H},Completed on // A,5,Cut,9,2027-02-26 // A,10,Saw,1, // A,20,Mill,2,", TWO),
     (f"{H},% complete // A,5,Cut,9,100% // A,10,Saw,4,75% // A,20,Mill,2,0%", TWO),
     (f"{H},Actual hours // A,5,Cut,9,9.5 // A,10,Saw,4,3 // A,20,Mill,2,", TWO),
+    (f"{H},Actual hours,Day,Rate,Total hours // A,10,Saw,1,1.5,3,80,3 // A,20,Mill,2,1,4,95,3", TWO),
     (f"{H},Remaining hours // A,5,Cut,9,0 // A,10,Saw,4,1 // A,20,Mill,2,2", TWO),
     (f"{H},Qty,Qty done // A,5,Cut,9,8,8 // A,10,Saw,4,8,6 // A,20,Mill,2,8,0", TWO),
     ("Job,Machine,Hours/pc,Order qty,Open qty // A,Cut,1,8,0 // A,Saw,0.5,8,2 // A,Mill,0.25,8,8", TWO),
     ("Job,Status,Machine,Hours // B,Cancelled,Cut,1 // ,,Saw,1 // A,Open,Saw,1 // ,,Mill,2", TWO),
 ]
 ROWS = [
+    ("Job,Task,Machine,Hours // A,,,3 // ,Cut,Saw,1 // ,Check result,Mill,2", TWO),
+    (f"{H} // A,10,Saw,1 // A,20,Mill,2 // Total,2,2,3", TWO),
+    ("Job,Machine,Hours // A,Saw,1 // A,Saw,1 // A,,2 // A,Mill,1", "A: Saw 1, Saw 1 wait 2, Mill 1"),
     (f'{H} // A,10,Saw,1 // """",20,Mill,2', TWO),
     (f"{H} // A,,, // ,10,Saw,1 // ,20,Mill,2 // ,,,3", TWO),
     (f"{H} // A,10,Saw,1 // Job,Step,Machine,Hours // ---,---,---,--- // A,20,Mill,2 // Page 2 of 2", TWO),
@@ -84,6 +94,7 @@ ROWS = [
     ("Machine,Job,Op,Hours // Mill,A,20,2 // ,B,10,1 // Mill Total,,,3 // Saw,A,10,1", f"{TWO}; B: Mill 1"),
 ]
 ROUTES = [
+    ("Job,Machine,Hours,Prec // A,Mill,2,Saw // A,Saw,1,", TWO),
     (f"{H} // A,020 Milling,Mill,2 // A,010 Sawing,Saw,1", TWO),
     (f"{H} // A,10B,Mill,2 // A,10A,Saw,1", TWO),
     (f"{H} // A,1.9,Saw,1 // A,1.10,Mill,2", TWO),
@@ -119,6 +130,11 @@ ROUTES = [
     ("Machines // 0,1 // 1,-1 // Times // 1,2 // 4,-1", "0: 0 1, 1 2; 1: 1 4"),
 ]
 MACHINES = [
+    (
+        f"{H} // A,1,M1,1 // A,2,M3,1 // A,3,M1 M3,2 // A,4,M1-M3,3",
+        "A: M1 1, M3 1, M1 2|M3 2, M1 3|M3 3|M2 3",
+    ),
+    (f"{H} // A,1,Saw 1,1 // A,2,Saw 2,1 // A,3,Any saw,2", "A: Saw 1 1, Saw 2 1, Saw 1 2|Saw 2 2"),
     (f"{H} // A,1,M1/M2,1 // A,2,Saw or Laser,2", "A: M1 1|M2 1, Saw 2|Laser 2"),
     (f'{H} // A,1,"Saw, large",1 // A,2,Cut/Weld,2', "A: Saw, large 1, Cut/Weld 2"),
     ("Job,Eligible machines,Hours // A,[4 5],1 // A,5,2", "A: 4 1|5 1, 5 2"),

@@ -110,10 +110,15 @@ def _machine_names(machines: list[str]) -> dict[str, Name]:
 
 def _with_waits_folded(chain: Chain, release: dict[Name, Exact], machines: list[str]) -> list[Line]:
     """A step with no machine adds to the wait of the step before it, or delays the job's start."""
-    for line, before in pairwise(reversed(chain.lines)):
+    lines: list[Line] = []
+    for line in chain.lines:
+        if line.wait_before:
+            lines.append(Line(line.job, line.rows, f"before {line.label}", wait=line.wait_before))
+        lines.append(line)
+    for line, before in pairwise(reversed(lines)):
         if not line.options:
             before.wait += line.wait
-    first, route = chain.lines[0], [line for line in chain.lines if line.options]
+    first, route = lines[0], [line for line in lines if line.options]
     if first.options:
         return route
     if route and not chain.after:

@@ -17,6 +17,7 @@ class Work(NamedTuple):
     """None for a step with nothing left to do."""
     alternative: Exact | None
     """The time on the alternative machine, if that has one of its own."""
+    wait_before: Exact
     wait: Exact
     is_begun: bool
 
@@ -26,6 +27,7 @@ class Columns(NamedTuple):
 
     run: list[Times]
     setup: list[Times]
+    wait_before: list[Times]
     wait: list[Times]
     done: list[Times]
     alternative: list[Times]
@@ -42,11 +44,11 @@ def read(table: Table, lines: list[Line], found: Findings) -> tuple[str | None, 
     ]
     sums = [_summed(group, pieces, unit, found) for group in columns]
     works = []
-    for row, (run, setup, wait, done, other) in enumerate(zip(*sums, strict=True)):
+    for row, (run, setup, wait_before, wait, done, other) in enumerate(zip(*sums, strict=True)):
         share = 1 if is_rest else pieces.share_left[row]
         time = None if is_rest and run + setup <= 0 else _left(run, setup, done, share)
         alternative = _left(other, setup, done, share) if has_alternative and has_alternative[row] else None
-        works.append(Work(time, alternative, wait, bool(done) or pieces.share_left[row] != 1))
+        works.append(Work(time, alternative, wait_before, wait, bool(done) or pieces.share_left[row] != 1))
     _keep_overruns(works, lines, pieces, found)
     if begun := sum(work.is_begun and work.time is not None for work in works):
         found.notes.append(f"work already done is taken off {counted(begun, 'step')}")
@@ -93,7 +95,14 @@ def _columns(table: Table, pieces: Quantities, found: Findings) -> Columns:
             time._replace(per=time.per or usual.per) if time and usual else time for time, usual in pairs
         ]
         alternatives.append(times._replace(cells=cells))
-    return Columns(run, setups, _waits(table, found), _done(table, run[0], found), alternatives)
+    return Columns(
+        run,
+        setups,
+        _waits(table, "wait_before", found),
+        _waits(table, "wait", found),
+        _done(table, run[0], found),
+        alternatives,
+    )
 
 
 def _setups(table: Table, found: Findings) -> list[Times]:
@@ -116,13 +125,13 @@ def _setups(table: Table, found: Findings) -> list[Times]:
     return [units.read(table, column, "setup time", found) for column in columns]
 
 
-def _waits(table: Table, found: Findings) -> list[Times]:
+def _waits(table: Table, role: str, found: Findings) -> list[Times]:
     """Drying and transport add up. One wait given in two units does not."""
     waits: list[Times] = []
-    for column in filled(table, "wait"):
+    for column in filled(table, role):
         if column.is_loose and not (column.header.unit or column.header.has("time", "duration")):
             continue  # it is asked about later
-        found.use(table, column, "wait")
+        found.use(table, column, role.replace("_", " "))
         with found.collecting(column):
             times = units.read(table, column, "wait", found)
             if not any(
@@ -148,7 +157,22 @@ def _done(table: Table, run: Times, found: Findings) -> list[Times]:
                 table = table.without(column)
         if taken := found.take(table, role):
             done.append(units.read(table, taken, "time done", found))
+    if done and _is_history(done[0], found):
+        for times in done:
+            found.put_aside(table, times.column)
+        fix = f"if that is work done, add {naming(done[0].column.title, 'time_done')}"
+        found.left_out.append(
+            f"{done[0].column.title!r}, which every step has, as in a record of the past; {fix}"
+        )
+        return []
     return done
+
+
+def _is_history(done: Times, found: Findings) -> bool:
+    is_actual = (
+        done.column.header.has("actual") and not done.column.is_named and "status" not in found.uses.values()
+    )
+    return is_actual and len(done.cells) > 1 and all(time and time.value for time in done.cells)
 
 
 def _in_one_unit(columns: Columns, found: Findings) -> tuple[str | None, Columns]:

@@ -56,6 +56,9 @@ class Findings:
             (id(table.sheet), column.index), ""
         )
 
+    def put_aside(self, table: Table, column: Column) -> None:
+        self.uses[id(table.sheet), column.index] = ""
+
     def use_of(self, table: Table, column: Column) -> str | None:
         return self.uses.get((id(table.sheet), column.index))
 

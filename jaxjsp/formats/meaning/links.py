@@ -46,7 +46,7 @@ def _read(table: Table, column: Column, jobs: list[Job], lines: list[Line], foun
     mentions = [*_mentions(table, column, jobs)]
     edges = _edges(table, column, lines) if lines and subject != "job" else None
     are_jobs = subject != "step" and all(
-        one.other and (is_forward or one.other is not one.job) for one in mentions
+        one.other and (column.role == "parent" or one.other is not one.job) for one in mentions
     )
     as_jobs, as_steps = ("parent", "next_step") if is_forward else ("previous_job", "previous_step")
     if column.is_loose:
@@ -60,6 +60,9 @@ def _read(table: Table, column: Column, jobs: list[Job], lines: list[Line], foun
     if edges is not None and (edges or not are_jobs):
         found.use(table, column, "next steps" if is_forward else "previous steps")
         return [(b, a) for a, b in edges] if is_forward else edges
+    if column.role == "next" and not subject and not any(one.other for one in mentions):
+        found.left_out.append(f"the column {column.title!r}, which names no job and no step")
+        return []
     if not are_jobs and column.role != "parent":
         raise _unknown_name(table, column, mentions, lines if subject != "job" else [])
     _link_jobs(table, column, mentions, found)
@@ -137,9 +140,9 @@ def _is_earlier(name: str, first_label: str) -> bool:
 
 
 def _step_names(table: Table, lines: list[Line]) -> Iterator[list[str]]:
-    """Each way to name the steps: by label, or by any column that numbers or describes them."""
+    """Each way to name the steps: by label, by a column that numbers or describes them, or by machine."""
     yield [names.key(line.label) for line in lines]
-    for column in table.of("step", "name", "description"):
+    for column in table.of("step", "name", "description") + table.of("machine"):
         cells = table.cells(column.index)
         yield [names.key(cells[line.rows[0]]) for line in lines]
 

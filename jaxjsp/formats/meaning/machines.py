@@ -1,5 +1,6 @@
 """The machines that each step may use: one, a work centre's, or a list."""
 
+import re
 from typing import NamedTuple
 
 from jaxjsp.formats import limits, vocabulary
@@ -11,6 +12,7 @@ from jaxjsp.formats.tables import contents, names
 from jaxjsp.formats.tables.sheet import Cell, Row
 from jaxjsp.formats.tables.table import Column, Table
 
+_RANGE = re.compile(r"(\D{1,30})([0-9]{1,3}) ?- ?\1([0-9]{1,3})")
 _UNDECIDED = ("na", "n/a", "nan", "null", "tbd", "tba")  # names, or slips that are asked about, but no waits
 
 
@@ -88,7 +90,7 @@ def _machines(table: Table, column: Column, plant: Plant, found: Findings) -> li
         if cell not in first_rows and not _is_no_machine(cell, column):
             first_rows[cell] = row
     texts = [*map(str, table.sheet.names([(row, column.index) for row in first_rows.values()], "machine"))]
-    known = {*map(names.key, texts), *plant.machines, *plant.centres}
+    known = {names.key(name): name for name in (*plant.centres, *plant.machines, *texts)}
     parts = {
         cell: [text] if plant.members(text) else _parts(table, row, column, text, known, found)
         for (cell, row), text in zip(first_rows.items(), texts, strict=True)
@@ -120,7 +122,9 @@ def _is_no_machine(cell: Cell, column: Column) -> bool:
     )
 
 
-def _parts(table: Table, row: Row, column: Column, text: str, known: set[str], found: Findings) -> list[str]:
+def _parts(
+    table: Table, row: Row, column: Column, text: str, known: dict[str, str], found: Findings
+) -> list[str]:
     """`M1/M2` and `Saw or Drill` are lists. `Saw, large` is a name."""
     if column.is_named and column.role == "machine" and column.header.has("machine", "resource", "centre"):
         return [text]  # naming a column that needs no naming vouches for its names
@@ -130,8 +134,10 @@ def _parts(table: Table, row: Row, column: Column, text: str, known: set[str], f
     )
     if names.says_or(text) and parts:
         return parts
+    if len(parts) < 2 and (group := _known_group(text, known)):
+        return group
     if len(parts) < 2 or text.casefold() in _UNDECIDED:
-        if len(both := names.split(text, also="+&")) > 1 and known >= set(map(names.key, both)):
+        if len(both := names.split(text, also="+&")) > 1 and known.keys() >= set(map(names.key, both)):
             found.not_modelled.append(
                 f"steps on two machines at once: {text!r} is taken as a machine of its own"
             )
@@ -142,7 +148,8 @@ def _parts(table: Table, row: Row, column: Column, text: str, known: set[str], f
     are_alike = is_spelt_out and (len(stems) == 1 or names.are_numbered(parts))
     if is_listing or are_alike or all(are_known) or (any(are_known) and "," not in text):
         return parts
-    if names.are_numbered(parts) and not column.is_named:
+    is_doubtful = names.are_numbered(parts) or (any(are_known) and not parts[-1].islower())
+    if is_doubtful and not column.is_named:
         fix = (
             f"add {naming(column.title, 'machine_list')} or, to take names as typed, "
             f"{naming(column.title, 'machine')}"
@@ -152,3 +159,18 @@ def _parts(table: Table, row: Row, column: Column, text: str, known: set[str], f
         fix = f"if such cells are lists, add {naming(column.title, 'machine_list')}"
         found.notes.append(f"names in {column.title!r} with a comma or a slash are each one machine; {fix}")
     return [text]
+
+
+def _known_group(text: str, known: dict[str, str]) -> list[str]:
+    """`M1 M2`, `M1-M3` and `Any lathe` stand for several machines, if other steps use those."""
+    words = text.split()
+    if len(words) > 1 and names.are_numbered(words) and known.keys() >= set(map(names.key, words)):
+        return words
+    if (span := _RANGE.fullmatch(text)) and all(
+        names.key(span[1] + end) in known for end in (span[2], span[3])
+    ):
+        return [f"{span[1]}{number:0{len(span[2])}}" for number in range(int(span[2]), int(span[3]) + 1)]
+    if len(words) > 1 and vocabulary.meaning("cell", words[0]) == "all":
+        kind = names.folded(" ".join(words[1:]))
+        return [name for name in known.values() if names.stem(name) == kind != names.folded(name)]
+    return []

@@ -105,6 +105,12 @@ def read(table: Table, lines: list[Line], found: Findings) -> Quantities:
     )
     faults, found.doubts[asked:] = found.doubts[asked:], []
     done, left = (_numbers(table, lines, role, found) for role in ("quantity_done", "quantity_left"))
+    if any(counts := _numbers(table, lines, "batch_count", found)) and not any(batch):
+        ordered = [pieces or count for pieces, count in zip(ordered, counts, strict=True)]
+        batch = [
+            Fraction(pieces) / count if pieces and count else None
+            for pieces, count in zip(ordered, counts, strict=True)
+        ]
     # Without a quantity, a job is its one batch, or what is left of it.
     ordered = next((one for one in (ordered, batch, left) if not _is_empty(one)), ordered)
     if any(done) and not any(ordered):

@@ -177,8 +177,7 @@ def _may_be_dates(kind: str, table: Table, column: Column, cells: list[Cell], fo
 
 def _is_unknown_figure(kind: str, table: Table, column: Column, cells: list[Cell], found: Findings) -> bool:
     """Numbers under a header that we do not know may be anything, such as setup times in another language."""
-    is_unknown = not column.role and (column.header.is_loose or column.header.has("remaining", "done"))
-    if is_unknown and contents.holds("counts", cells):
+    if not column.role and contents.holds("counts", cells):
         found.left_out.append(
             f"the numbers in {column.title!r}; if they matter, say what they are with --column"
         )

@@ -1,17 +1,15 @@
 """Which rows of a table are its records: not totals, footers or repeated headers. Dittos are filled in."""
 
-from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from collections.abc import Sequence
 
-from jaxjsp.formats import amounts, vocabulary
 from jaxjsp.formats.meaning.findings import Findings, counted
+from jaxjsp.formats.meaning.totals import TIME_ROLES, Totals, says_total
 from jaxjsp.formats.tables import contents
-from jaxjsp.formats.tables.sheet import Cell, Row, Unusable
+from jaxjsp.formats.tables.sheet import Cell, Row
 from jaxjsp.formats.tables.table import Column, Table
-from jaxjsp.support.errors import InputError, listing
+from jaxjsp.support.errors import listing
 
 _OF_THE_STEP = ("step", "outline", "setup", "wait")
-_TIMES = ("duration", "time_left", "rate", "labour", "wait")
 
 
 def plain(table: Table, found: Findings) -> Table:
@@ -45,7 +43,7 @@ def records(table: Table, keys: Sequence[Column], found: Findings) -> Table:
     def is_record(row: Row) -> bool:
         cells = [row(key.index) for key in keys]
         is_remark = lone and len(row.filled) == 1 and len(str(row(row.filled[0])).split()) > 1
-        return any(cell != "" for cell in cells) and not is_remark and not _says_total(cells[0], whole=True)
+        return any(cell != "" for cell in cells) and not is_remark and not says_total(cells[0], whole=True)
 
     _report([row for row in table.rows if not is_record(row)], table, found)
     return table.with_rows([row for row in table.rows if is_record(row)])
@@ -54,25 +52,26 @@ def records(table: Table, keys: Sequence[Column], found: Findings) -> Table:
 def operations(table: Table, jobs: list[Column], machines: list[Column], found: Findings) -> Table:
     """The rows that are steps, each with its job filled in."""
     job, places = jobs[0].index, [column.index for column in machines]
-    times, own = ([column.index for column in table.of(*roles)] for roles in (_TIMES, _OF_THE_STEP))
+    times, own = ([column.index for column in table.of(*roles)] for roles in (TIME_ROLES, _OF_THE_STEP))
+    totals = Totals(table, job, places)
     kept: list[Row] = []
     dropped: dict[int, Row] = {}
-    heading: Row | None = None
-    has_machines = [cells.count("") < len(places) for cells in zip(*map(table.cells, places), strict=True)]
-    for place, (row, name, has_machine) in enumerate(
-        zip(table.rows, table.cells(job), has_machines, strict=True)
+    heading: Row | None = None  # a job's name and details may have a row of their own, above its steps
+    for place, (row, name, *cells) in enumerate(
+        zip(table.rows, *map(table.cells, (job, *places)), strict=True)
     ):
-        has_job = name != ""
-        if not (has_machine and has_job) and _is_total(row, job, places, times, kept):
+        has_job, has_machine = name != "", cells.count("") < len(cells)
+        if totals.is_total(place, has_machine, kept):
             dropped[place] = row
-        elif not has_machine and all(contents.is_nothing(row(c)) for c in times):
+        elif not has_machine and (
+            all(contents.is_nothing(row(c)) for c in times) or totals.is_heading(place)
+        ):
             dropped[place] = row
-            if has_job:  # the job's name and details may have a row of their own, above its steps
-                heading = (
-                    Row(row.number, []).changed({job: row(job)}) if any(row(c) != "" for c in own) else row
-                )
+            if has_job:
+                is_step = any(row(c) != "" for c in (*own, *times))
+                heading = Row(row.number, []).changed({job: name}) if is_step else row
         else:
-            if not has_job and heading is dropped.get(place - 1) is not None:
+            if heading and not has_job and dropped.get(place - 1) is heading:
                 del dropped[place - 1]
             kept.append(row if has_job else _continued(table, row, jobs, heading, kept))
             heading = None
@@ -121,52 +120,6 @@ def _with_grouped_machines(table: Table, job: int, machine: Column, found: Findi
         return table
     found.notes.append("the rows are grouped by machine, so an empty machine cell means the machine above")
     return filled_down(table, [machine])
-
-
-def _is_total(row: Row, job: int, machines: list[int], times: list[int], above: list[Row]) -> bool:
-    """For a row without a job or a machine: whether it is called a total, or sums up those above."""
-    if any(_says_total(row(c)) for c in row.filled[:4]):
-        return True
-    if any(row(c) != "" for c in machines) or not above:
-        return False
-    others = [c for c in row.filled if c not in times and c != job]
-    if any(not amounts.is_amount(row(c)) or c < min(times) for c in others):
-        return False
-    if row(job) == "" and all(isinstance(row(c), Unusable) or row(c) == "" for c in times):
-        return bool(row.filled)  # a sum that was never calculated
-    column = next((c for c in times if row(c) != ""), None)
-    if column is None or (row(job) == above[-1](job) and len(above) > 1 and above[-2](job) != row(job)):
-        return False
-    return _is_sum(row(column), (other(column) for other in reversed(above)), at_least=1 + (row(job) != ""))
-
-
-def _is_sum(total: Cell, cells: Iterable[Cell], at_least: int) -> bool:
-    wanted, so_far = _size(total), 0.0
-    for count, cell in enumerate(cells, 1):
-        so_far += _size(cell)
-        if count >= at_least and abs(so_far - wanted) <= 0.002 * wanted:
-            return True
-        if so_far > 1.002 * wanted or count > 10**6:
-            break
-    return False
-
-
-def _size(cell: Cell) -> float:
-    for mark in ".,":
-        try:
-            return float(amounts.read(cell, mark).value)
-        except InputError:
-            continue
-    return 0.0
-
-
-@lru_cache(maxsize=4096)
-def _says_total(cell: Cell, whole: bool = False) -> bool:
-    if not isinstance(cell, str):
-        return False
-    words = [word for word in vocabulary.words(cell) if word.isalnum()]
-    ends = [*words[:1], *words[-1:], *(word[-2:] for word in words[-1:] if vocabulary.is_cjk(word))]
-    return any(vocabulary.meaning("cell", text) == "total" for text in (cell, *ends * (not whole)))
 
 
 def _is_rule(row: Row, first: Cell) -> bool:

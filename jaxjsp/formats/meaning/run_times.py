@@ -26,6 +26,9 @@ class Run(NamedTuple):
 def read(table: Table, setup: Times | None, pieces: Quantities, found: Findings) -> Run:
     """Each of the times says what it is for."""
     every = filled(table, "duration", "rate")
+    every = [
+        c for c in every if c.role == "duration" or c.header.unit or c.is_named or c.header.has("run")
+    ] or every
     named = [column for column in table.of("duration", "rate") if column.is_named]
     if not named and (left := found.take(table, "time_left", "remaining time")):
         for column in every:
@@ -41,6 +44,8 @@ def read(table: Table, setup: Times | None, pieces: Quantities, found: Findings)
     )
     candidates = [units.read(table, column, "duration", found) for column in sure]
     candidates = [times for times in candidates if not times.is_zero] or candidates[:1]
+    if not setup and not pieces.matter:  # then a total has nothing to add, and may be that of the job
+        candidates = [times for times in candidates if not _is_bare_total(times.column)] or candidates
     candidates.sort(key=lambda times: (times.is_scaled, not times.column.header.has("total")))
     run = _summing_up(candidates, setup, pieces.ordered) or _most_telling(candidates, setup, pieces, found)
     for column in (*every, *sure):
@@ -83,7 +88,7 @@ def _most_telling(candidates: list[Times], setup: Times | None, pieces: Quantiti
         header.has("total", "planned") and not first.is_scaled and all(times.is_scaled for times in rivals)
     ):
         found.choose(first.table, "duration", [times.column for times in (first, *rivals)])
-    has_setup = header.has("total") and not header.has("run", "processing")
+    has_setup = _is_bare_total(first.column)
     if has_setup and setup:
         has_setup = not any(
             a and b and a.size(b.unit) < b.value for a, b in zip(first.cells, setup.cells, strict=True)
@@ -167,6 +172,10 @@ def _with_basis(times: Times, pieces: Quantities, found: Findings) -> Times:
     return _based(times, None)
 
 
+def _is_bare_total(column: Column) -> bool:
+    return column.header.has("total") and not column.header.has("run", "processing")
+
+
 def _says_whole(column: Column) -> bool:
     header = column.header
     return header.has("total") or (
@@ -197,7 +206,10 @@ def _may_be_per_piece(times: Times, quantity: Numbers) -> bool:
         header.has("run") and not header.has("planned") and header.unit != "days"
     )
     is_long = times.units <= {"hours", "days", "weeks"}
-    return is_norm or not (is_long or header.has("duration", "planned", "required"))
+    is_small = bool(rows) and median(float(time.value / pieces) for time, pieces in rows) < 1
+    return is_norm or not (
+        is_long or header.has("planned", "required") or (header.has("duration") and not is_small)
+    )
 
 
 def _like_work(times: Times, quantity: Numbers) -> list[tuple[tuple[Time, Exact], tuple[Time, Exact]]]:

@@ -113,6 +113,7 @@ def _with_work(
             line.options.setdefault(machine, work.time if work.alternative is None else work.alternative)
         line.wait = max(line.wait, work.wait if line.options else work.wait + work.time)
         line.is_begun |= work.is_begun
+        line.wait_before = 0 if line.is_begun else work.wait_before
         line.is_unbroken |= is_unbroken
     found.left_out += [f"{counted(len(finished), 'step')} with all work done"] if finished else []
     lines = _something([line for line in lines if line not in finished], table, found)

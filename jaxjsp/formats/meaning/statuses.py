@@ -1,17 +1,20 @@
 """What a row's status, tick or date of completion says."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from jaxjsp.formats import dates, headers, vocabulary
 from jaxjsp.formats.meaning.findings import Findings, filled, ignoring, naming, parsed
 from jaxjsp.formats.tables import contents
-from jaxjsp.formats.tables.sheet import Value
+from jaxjsp.formats.tables.sheet import Cell, Value
 from jaxjsp.formats.tables.table import Column, Table
 from jaxjsp.support.errors import InputError, listing
 
 STATES = CANCELLED, DONE, HELD, BEGUN, OPEN = "cancelled", "done", "held", "begun", "open"
 """Of several that a row has, the first counts."""
 
+_MARKS = {"done": (DONE, OPEN), "progress": (DONE, OPEN), "to_do": (OPEN, DONE), "held": (HELD, OPEN)}
+"""What yes and no mean in each kind of column of ticks."""
 _NEGATIONS = {"NOT", "NO", "NON", "PART"}
 
 
@@ -21,26 +24,25 @@ def read(table: Table, found: Findings) -> Iterator[tuple[Column, list[str | Non
     def state(cell: object) -> str | None:
         return _state(str(cell), table.erp, found)
 
-    for column in filled(table, "status", "done", "progress", ""):
+    for column in filled(table, "status", *_MARKS, "", "step", "group", "unused"):
         cells = table.sample(column.index)
-        if column.is_loose or not column.role:
-            states = set(map(state, cells))
-            if states & {DONE, CANCELLED} and (column.role or None not in states):
-                _ask_about_column(table, column, found)
+        if column.is_loose or column.role not in ("status", *_MARKS):
+            _review_column(table, column, {cell: state(cell) for cell in cells}, found)
         elif column.role != "progress" or (contents.holds("ticks", cells) and not table.of("quantity")):
             found.use(table, column, "status")
             with found.collecting(column):
-                states_by_row = parsed(table, column, "status", state if column.role == "status" else _ticked)
-                _review_unknown(table, column, states_by_row, found)
-                yield column, states_by_row
+                parse = state if column.role == "status" else partial(_marked, *_MARKS[column.role])
+                states = parsed(table, column, "status", parse)
+                _review_unknown(table, column, states, found)
+                yield column, states
 
 
-def _ticked(cell: Value) -> str:
-    if (is_done := contents.flag(cell)) is not None or dates.is_placeholder(cell):
-        return DONE if is_done else OPEN
+def _marked(if_yes: str, if_no: str, cell: Value) -> str:
+    if (is_yes := contents.flag(cell)) is not None or dates.is_placeholder(cell):
+        return if_yes if is_yes else if_no
     if not dates.is_date(cell) and vocabulary.meaning("status", cell) != DONE:
         raise InputError(f"{str(cell)[:40]!r} is neither yes, no nor a date")
-    return DONE
+    return if_yes
 
 
 def _state(text: str, erp: str, found: Findings) -> str | None:
@@ -57,11 +59,17 @@ def _state(text: str, erp: str, found: Findings) -> str | None:
     return None
 
 
-def _ask_about_column(table: Table, column: Column, found: Findings) -> None:
-    if not column.header.has("part", "tool", "setup"):  # their being done finishes no step
-        found.use(table, column)
+def _review_column(table: Table, column: Column, states: dict[Cell, str | None], found: Findings) -> None:
+    """A column that is no status by its header may be one by its words."""
+    ends = [cell for cell, state in states.items() if state in (DONE, CANCELLED)]
+    if not ends or column.header.has("part", "tool", "setup"):  # their being done finishes no step
+        return
+    if column.role == "status" or None not in states.values():
         fix = f"add {naming(column.title, 'status')} or {ignoring(column.title)}"
         found.ask(table, f"the column {column.title!r} may say which steps are finished: {fix}")
+    elif column.role != "step":
+        fix = f"if it marks finished steps, add {naming(column.title, 'status')}"
+        found.left_out.append(f"the word {ends[0]!r} in {column.title!r}; {fix}")
 
 
 def _review_unknown(table: Table, column: Column, states: list[str | None], found: Findings) -> None:

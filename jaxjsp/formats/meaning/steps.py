@@ -24,6 +24,7 @@ class Line:
     is_begun: bool = False
     options: dict[str, Exact] = field(default_factory=dict)
     """Empty for a step without a machine."""
+    wait_before: Exact = 0
     wait: Exact = 0
     family: str | None = None
     is_unbroken: bool = False
@@ -37,7 +38,7 @@ def ordered(table: Table, jobs: list[Job], machine: Column, found: Findings) -> 
         found.use(table, column, "step")
         for route in routes:
             route.sort(key=keys.__getitem__)
-    else:
+    elif not column:
         _review_row_order(table, routes, machine, found)
     texts = _labels(table, column, found)
     joins = _are_alternatives(table, routes, column, keys, machine, found)

@@ -25,6 +25,7 @@ _ROLES = (
     "setup_done",
     "teardown",
     "wait",
+    "wait_before",
     "changeover",
     "queue",
 )

@@ -144,6 +144,7 @@ def holds(kind: str, cells: Iterable[Cell], erp: str = "") -> bool:
         "dates": (any, dates.is_date),
         "figures": (any, lambda cell: not isinstance(cell, str) or cell[:1].isdigit()),
         "flags": (all, _is_flag),
+        "percentages": (all, lambda cell: str(cell).endswith("%")),
         "periods": (any, lambda cell: bool(periods(cell))),
         "ticks": (all, lambda cell: flag(cell) is not None),
         "times of day": (any, lambda cell: dates.time_of_day(cell) is not None),
