@@ -1,6 +1,9 @@
 """Reading shops: what a file is, by its content, and which of its shops is meant."""
 
+import gc
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Unpack
 
 from jaxjsp.formats import archives, arrays, encodings, json_shops, json_text, limits, profiles
@@ -52,7 +55,8 @@ def load(name: str) -> Instance:
 def readings(source: "PathLike | pandas.DataFrame", options: Options) -> list[Reading]:
     """The shops in a file, or the one that the option `instance` chooses, and how each was understood."""
     options = profiles.applied(validated(options))
-    found = _readings(source, options)
+    with _no_garbage_collection():
+        found = _readings(source, options)
     if "save_profile" in options:
         profiles.save(options, options["save_profile"])
     return found
@@ -81,6 +85,18 @@ def only(found: list[Reading]) -> Reading:
     if len(found) > 1:
         raise InputError(f"there are {len(found)} shops; choose one with --instance: {_names(found)}")
     return found[0]
+
+
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """Reading makes millions of objects and few cycles. Looking for those would take a third of its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _read_file(file: File, options: Options) -> list[Reading]:

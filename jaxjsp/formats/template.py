@@ -1,5 +1,6 @@
 """A filled workbook that shows every table a planner can give."""
 
+from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 from typing import TYPE_CHECKING
 
@@ -8,7 +9,7 @@ from jaxjsp.support.atomic import PathLike, atomic_write
 if TYPE_CHECKING:
     from openpyxl.worksheet.worksheet import Worksheet
 
-Rows = list[list[object]]
+Rows = Sequence[Sequence[object]]
 
 _HELP = {
     "Orders": (
@@ -48,7 +49,7 @@ def write(path: PathLike, today: date) -> None:
     for name, rows in _tables(today + timedelta(7 - today.weekday())).items():
         _fill(book.create_sheet(name), rows)
     guide = book.create_sheet("Help")
-    _fill(guide, [["Sheet", "What it holds"], *([*pair] for pair in _HELP.items())])
+    _fill(guide, [("Sheet", "What it holds"), *_HELP.items()])
     guide.column_dimensions["B"].width = 100
     for row in guide.iter_rows(min_row=2):
         guide.row_dimensions[row[0].row].height = 48

@@ -125,7 +125,7 @@ ROUTES = [
     ("Job,M1,T1,M2,T2 // A,0,1,1,2 // B,1,4,-1,-1", "A: 0 1, 1 2; B: 1 4"),
     ("Job,Op1,Hours,Op2,Hours // A,Saw,1,Mill,2", TWO),
     ("Job,Step 1,Step 2 // A,Saw (1),Mill (2)", TWO),
-    ("Job,Saw,Drill,Mill // A,1,,2", TWO),
+    ("Job,Saw,Drill,Mill,Total // A,1,,2,3 // Total,1,0,2,3", TWO),
     ("Job,Route,Weld,Cut // A,Cut > Weld,2,1", "A: Cut 1, Weld 2"),
     ("Machines // 0,1 // 1,-1 // Times // 1,2 // 4,-1", "0: 0 1, 1 2; 1: 1 4"),
 ]

@@ -1,70 +1,53 @@
 """A matrix of changeovers, with the family before in its rows and the one after in its columns, as a list."""
 
-from dataclasses import replace
-
 from jaxjsp.formats import amounts, headers, limits, numbers, vocabulary
 from jaxjsp.formats.tables import names
-from jaxjsp.formats.tables.sheet import Row, Sheet
+from jaxjsp.formats.tables.sheet import Cell, Row, Sheet
 from jaxjsp.formats.tables.table import Table
 
-_MOST_TITLE_ROWS = 10
+_MOST_TITLE_ROWS, _MOST_SIDE_COLUMNS, _ROWS_COMPARED = 10, 3, 1000
 
 
 def as_list(sheet: Sheet) -> Table | None:
-    """The matrix on a sheet as rows of machine, from, to and time. It has the same names along its top and
-    side.
-    """
+    """The matrix on a sheet, if there is one, as rows of machine, from, to and time."""
     for place, top in enumerate(sheet.rows[:_MOST_TITLE_ROWS]):
-        body = sheet.rows[place + 1 :]
-        for side in range(min(3, len(top.cells))):
-            targets = {c: top(c) for c in top.filled if c > side}
-            shared = {*map(names.key, targets.values())} & {names.key(row(side)) for row in body[:1000]}
-            if (
-                len(shared) < 2
-                or 2 * len(shared) < len(targets)
-                or not any(amounts.is_amount(body[0](c)) for c in targets)
-            ):
-                continue
-            labels = [
-                sheet.name,
-                sheet.file.rpartition(".")[0],
-                *(str(row(row.filled[0])) for row in sheet.rows[:place]),
-                str(top(side)),
-            ]
-            said = [headers.understand(label) for label in labels]
-            is_labelled = any(one.has("setup", "changeover", "from", "to") for one in said)
-            if is_labelled or (
-                not any(map(numbers.is_number, shared)) and not any(one.has("move", "other") for one in said)
-            ):
-                return _listed(sheet, top, side, body, labels)
+        titles = [str(row(row.filled[0])) for row in sheet.rows[:place]]
+        for side in range(_MOST_SIDE_COLUMNS):
+            labels = [sheet.name, sheet.file.rpartition(".")[0], *titles, str(top(side))]
+            if _is_matrix(top, side, sheet.rows[place + 1 : place + _ROWS_COMPARED], labels):
+                return _listed(sheet, top, side, sheet.rows[place + 1 :], labels)
     return None
 
 
+def _is_matrix(top: Row, side: int, body: list[Row], labels: list[str]) -> bool:
+    """It has the same names along its top and side. If those are numbers, a label must say what it is."""
+    columns = [column for column in top.filled if column > side]
+    shared = {names.key(top(column)) for column in columns} & {names.key(row(side)) for row in body}
+    if len(shared) < max(2, len(columns) / 2) or not any(amounts.is_amount(body[0](c)) for c in columns):
+        return False
+    said = [headers.understand(label) for label in labels]
+    if any(one.has("setup", "changeover", "from", "to") for one in said):
+        return True
+    return not any(map(numbers.is_number, shared)) and not any(one.has("move", "other") for one in said)
+
+
 def _listed(sheet: Sheet, top: Row, side: int, body: list[Row], labels: list[str]) -> Table:
-    corner = [vocabulary.section("header").get(word) for word in vocabulary.words(labels[-1])]
-    ends = (
-        ["To", "From"]
-        if [word for word in corner if word in ("from", "to")] == ["to", "from"]
-        else ["From", "To"]
+    """A column to the left of the side may name the machine of each block of rows."""
+    corner = [vocabulary.meaning("header", word) for word in vocabulary.words(labels[-1])]
+    is_transposed = [word for word in corner if word in ("from", "to")] == ["to", "from"]
+    unit = next((one.unit for one in map(headers.understand, reversed(labels)) if one.unit), "")
+    header = Row(
+        top.number,
+        ["Machine", *(["To", "From"] if is_transposed else ["From", "To"]), f"Changeover {unit}".strip()],
     )
-    unit = next((one.unit for one in map(headers.understand, reversed(labels)) if one.unit), None)
-    has_machines = side > 0 and any(row(side - 1) != "" for row in body)
-    header = Row(top.number, ["Machine", *ends, f"Changeover ({unit})" if unit else "Changeover"])
-    limits.at_most(len(body) * len(top.filled), limits.MAX_CHOICES, "changeovers")
-    rows, machine = [], ""
+    columns = [column for column in top.filled if column > side]
+    limits.at_most(len(body) * len(columns), limits.MAX_CHOICES, "changeovers")
+    rows = []
+    machine: Cell = ""
     for row in body:
-        machine = str(row(side - 1)) or machine if has_machines else ""
-        rows += [
-            Row(row.number, [machine, row(side), top(c), row(c)])
-            for c in top.filled
-            if c > side
-            and row(c) not in ("", "-")
-            and (amounts.is_amount(row(c)) or names.key(row(side)) != names.key(top(c)))
-        ]
-    return Table.under(
-        replace(sheet, rows=[header, *rows], is_rearranged=True, labels=tuple(labels)),
-        header,
-        rows,
-        headers.SHOP,
-        {},
-    )
+        machine = row(side - 1) if side and row(side - 1) != "" else machine
+        for column in columns:
+            is_diagonal = names.key(row(side)) == names.key(top(column))
+            if row(column) not in ("", "-") and (amounts.is_amount(row(column)) or not is_diagonal):
+                rows.append(Row(row.number, [machine, row(side), top(column), row(column)]))
+    return Table.under(sheet.rearranged([header, *rows], labels), header, rows, headers.SHOP, {})

@@ -95,36 +95,26 @@ def _dated(table: Table, role: str, found: Findings, purpose: str = "") -> Colum
 
 
 def _weights(table: Table, column: Column, lines: list[Line], found: Findings) -> Values:
-    cells = [cell for cell in table.distinct(column.index) if not contents.is_nothing(cell)]
+    """From weights, ticks, numbers, ranks such as A or P1, or words."""
+    cells, title = table.cells(column.index), column.title
+    written = [cell for cell in table.distinct(column.index) if not contents.is_nothing(cell)]
     if column.role == "weight":
         if not column.is_named and table.of("part", "quantity") and column.header.concepts == {"weight"}:
-            fix = f"add {naming(column.title, 'weight')} or {ignoring(column.title)}"
-            found.ask(
-                table, f"{column.title!r} may say how much lateness counts, or how heavy a part is: {fix}"
-            )
+            fix = f"add {naming(title, 'weight')} or {ignoring(title)}"
+            found.ask(table, f"{title!r} may say how much lateness counts, or how heavy a part is: {fix}")
         return found.numbers(table, column, "weight")
-    if all(contents.flag(cell) is not None for cell in cells) and (
-        column.role == "rush" or not set(cells) <= {1, "1"}
-    ):
-        return _described(
-            table,
-            column,
-            [WEIGHTS["urgent" if contents.flag(cell) else "normal"] for cell in table.cells(column.index)],
-            found,
-        )
-    if len(set(table.cells(column.index))) == 1:
+    if len(set(cells)) == 1:
         return None
-    if all(map(numbers.is_number, cells)):
+    if contents.holds("ticks", written):
+        levels = [WEIGHTS["urgent" if contents.flag(cell) else "normal"] for cell in cells]
+    elif all(map(numbers.is_number, written)):
         return _ranked(table, column, found.numbers(table, column, "priority"), lines, found)
-    if all(_RANK.fullmatch(str(cell)) for cell in cells):
-        order = {cell: rank for rank, cell in enumerate(sorted(cells, key=str), 1)}
-        return _ranked(table, column, [order.get(cell) for cell in table.cells(column.index)], lines, found)
-    return _described(
-        table,
-        column,
-        [weight or WEIGHTS["normal"] for weight in parsed(table, column, "priority", _worded)],
-        found,
-    )
+    elif all(_RANK.fullmatch(str(cell)) for cell in written):
+        ranks = {cell: rank for rank, cell in enumerate(sorted(written, key=str), 1)}
+        return _ranked(table, column, [ranks.get(cell) for cell in cells], lines, found)
+    else:
+        levels = [level or WEIGHTS["normal"] for level in parsed(table, column, "priority", _worded)]
+    return _described(table, column, levels, found)
 
 
 def _worded(cell: Value) -> Exact:

@@ -206,7 +206,7 @@ def _may_be_per_piece(times: Times, quantity: Numbers) -> bool:
         header.has("run") and not header.has("planned") and header.unit != "days"
     )
     is_long = times.units <= {"hours", "days", "weeks"}
-    is_small = bool(rows) and median(float(time.value / pieces) for time, pieces in rows) < 1
+    is_small = bool(rows) and median(float(time.value / pieces) for time, pieces in rows) < 1 / _MANY_PIECES
     return is_norm or not (
         is_long or header.has("planned", "required") or (header.has("duration") and not is_small)
     )

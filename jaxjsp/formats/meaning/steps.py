@@ -1,11 +1,13 @@
 """The order of each job's steps, and what each step is called."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 
 from jaxjsp.formats.meaning.findings import Exact, Findings, counted, filled, follows, ignoring, naming
 from jaxjsp.formats.meaning.jobs import Job
 from jaxjsp.formats.tables import names, step_numbers
+from jaxjsp.formats.tables.sheet import Cell
 from jaxjsp.formats.tables.step_numbers import Key
 from jaxjsp.formats.tables.table import Column, Table
 
@@ -41,20 +43,20 @@ def ordered(table: Table, jobs: list[Job], machine: Column, found: Findings) -> 
     elif not column:
         _review_row_order(table, routes, machine, found)
     texts = _labels(table, column, found)
-    joins = _are_alternatives(table, routes, column, keys, machine, found)
-    lines = []
-    for job in jobs:
-        groups = (
-            [list(rows) for _, rows in groupby(job.rows[table], joins.__getitem__)]
-            if joins
-            else [[row] for row in job.rows[table]]
-        )
-        seen: dict[str, int] = {}
-        for place, rows in enumerate(groups):
-            label = (texts and texts[rows[0]]) or str(place)
-            seen[label] = seen.get(label, 0) + 1
-            lines.append(Line(job, rows, label if seen[label] == 1 else f"{label} ({seen[label]})"))
-    return lines
+    joins = (
+        keys if column and keys and _has_alternatives(table, routes, column, keys, machine, found) else None
+    )
+    return [line for job in jobs for line in _lines(job, job.rows[table], joins, texts)]
+
+
+def _lines(job: Job, rows: list[int], joins: list[Key] | None, texts: list[str]) -> Iterator[Line]:
+    """Rows with one key in `joins` are one step. A label that comes again gets a number."""
+    groups = [list(group) for _, group in groupby(rows, joins.__getitem__ if joins else None)]
+    seen: dict[str, int] = {}
+    for place, group in enumerate(groups):
+        label = (texts and texts[group[0]]) or str(place)
+        seen[label] = seen.get(label, 0) + 1
+        yield Line(job, group, label if seen[label] == 1 else f"{label} ({seen[label]})")
 
 
 def _numbering(
@@ -183,39 +185,41 @@ def _labels(table: Table, numbered: Column | None, found: Findings) -> list[str]
     return [str(cell) for cell in table.cells(column.index)] if column else []
 
 
-def _are_alternatives(
-    table: Table, routes: Routes, column: Column | None, keys: list[Key], machine: Column, found: Findings
-) -> list[Key]:
-    """The keys by which rows join into one step, if rows with one number are its alternatives."""
-    pairs = [(a, b) for route in routes for a, b in pairwise(route) if keys[a] == keys[b]] if keys else []
+def _has_alternatives(
+    table: Table, routes: Routes, column: Column, keys: list[Key], machine: Column, found: Findings
+) -> bool:
+    """Whether there are rows with one step number, and they are that step's alternative machines."""
+    pairs = [(a, b) for route in routes for a, b in pairwise(route) if keys[a] == keys[b]]
     choice = found.options.get("repeated_steps")
-    if not pairs or not column or choice == "sequence":
-        return []
+    if not pairs or choice == "sequence":
+        return False
     machines = table.cells(machine.index)
-    texts = [table.cells(c.index) for c in table.of("description", "part", "step", "quantity") if c != column]
-    twice = next(
-        ((a, b) for a, b in pairs if machines[a] == machines[b] or "" in (machines[a], machines[b])), None
-    )
-    agree = all(cells[a] == cells[b] for cells in texts for a, b in pairs)
-    alike = all(
-        names.stem(machines[a]) == names.stem(machines[b]) and len(names.stem(machines[a])) > 2
-        for a, b in pairs
-    )
-    usual = len(pairs) > 1 and 3 * len(pairs) >= len(table.rows) and len(set(keys)) > 1
-    option = found.take(table, "option", "alternative")
-    if twice or not (choice or option or (agree and (alike or usual))):
-        first, second = (table.rows[row] for row in twice or pairs[0])
+    copies = [(a, b) for a, b in pairs if machines[a] == machines[b] or "" in (machines[a], machines[b])]
+    is_vouched = choice or found.take(table, "option", "alternative")
+    if copies or not (is_vouched or _look_like_alternatives(table, pairs, column, machines)):
+        first, second = (table.rows[row] for row in (copies or pairs)[0])
         problem = f"the job has step {second(column.index)} twice (also {table.sheet.place(first)})"
         fix = (
             "delete one row"
-            if twice
-            else "add --repeated-steps alternatives if these are alternative machines"
+            if copies
+            else "add --repeated-steps alternatives if they are alternative machines"
         )
-        fix += ", or --repeated-steps sequence if both are done in the rows' order"
-        found.ask_at(table, second, column, f"{problem}: {fix}")
-    elif not choice and not table.sheet.is_rearranged:
+        other_fix = "add --repeated-steps sequence if both are done, in the rows' order"
+        found.ask_at(table, second, column, f"{problem}: {fix}, or {other_fix}")
+    elif not is_vouched:
         found.notes.append(
-            f"{counted(len(pairs), 'row')} with a repeated step number were taken as alternative machines; "
+            f"a repeated step number means alternative machines ({counted(len(pairs), 'row')}); "
             "if all are to be done, add --repeated-steps sequence"
         )
-    return keys
+    return True
+
+
+def _look_like_alternatives(
+    table: Table, pairs: list[tuple[int, int]], step: Column, machines: list[Cell]
+) -> bool:
+    """Whether the rows describe the same work, and either name like machines or are the table's pattern."""
+    texts = [table.cells(c.index) for c in table.of("description", "part", "step", "quantity") if c != step]
+    stems = [(names.stem(machines[a]), names.stem(machines[b])) for a, b in pairs]
+    are_alike = all(a == b and len(a) > 2 for a, b in stems)
+    are_usual = 3 * len(pairs) >= max(len(table.rows), 4) and len(table.distinct(step.index)) > 1
+    return (are_alike or are_usual) and all(cells[a] == cells[b] for cells in texts for a, b in pairs)

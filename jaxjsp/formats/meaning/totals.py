@@ -79,7 +79,7 @@ class Totals:
 
 @lru_cache(maxsize=4096)
 def says_total(cell: Cell, whole: bool = False) -> bool:
-    """Whether a cell is a word such as Total or, unless it must be so as a `whole`, begins or ends with one."""
+    """Whether a cell is a word such as Total or, unless `whole` is set, begins or ends with one."""
     if not isinstance(cell, str):
         return False
     words = [] if whole else [word for word in vocabulary.words(cell) if word.isalnum()]

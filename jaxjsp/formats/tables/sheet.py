@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from numbers import Integral, Real
 from typing import NamedTuple, Self
@@ -95,6 +95,9 @@ class Sheet:
         rows = [Row(i, [to_cell(record.get(key)) for key in keys]) for i, record in enumerate(records, 1)]
         header = Row(0, [str(key) for key in keys])
         return cls([row for row in (header, *rows) if not row.is_blank], kind, "record")
+
+    def rearranged(self, rows: list[Row], labels: Iterable[str]) -> Self:
+        return replace(self, rows=rows, merged=frozenset(), is_rearranged=True, labels=tuple(labels))
 
     def place(self, row: Row, column: int | None = None) -> str:
         parts = [self.title, f"{self.row_word} {row.number}"]

@@ -24,41 +24,32 @@ _LONGEST_LABEL = 4  # in words; anything longer is a remark
 def read_sheets(sheets: list[Sheet], options: Options, name: str) -> list[Reading]:
     """A shop for each table of operations, with all the other tables. Or else one from a pair of matrices."""
     named = named_columns(options)
-    if not options.get("with_files"):
-        pair = (
-            []
-            if any(_is_complete(Table.find(_top(sheet), headers.SHOP, named)) for sheet in sheets)
-            else matrices.find(sheets)
-        )
-        if matrices.is_pair(pair):
-            unused = [sheet for sheet in sheets if all(sheet is not matrix.sheet for matrix in pair)]
-            return [_without(unused, matrices.read(pair, options, name))]
+    has_operations = any(_is_complete(Table.find(_top(sheet), headers.SHOP, named)) for sheet in sheets)
+    if (
+        not has_operations
+        and not options.get("with_files")
+        and matrices.is_pair(pair := matrices.find(sheets))
+    ):
+        unused = [sheet for sheet in sheets if all(sheet is not matrix.sheet for matrix in pair)]
+        return [_without(unused, matrices.read(pair, options, name))]
+
     beside, notes = _sheets_beside(options)
     tables = [found for sheet in sheets + beside for found in kinds.tables_in(sheet, named)]
     _refuse_absent_columns([table for _, table in tables], named)
-    # A table whose rows were all deleted says nothing, but for routings no orders mean no work.
-    empty = [
-        t
-        for kind, t in tables
-        if not t.rows and len(t.candidates) > 1 and kind not in (kinds.OPERATIONS, kinds.ORDERS)
-    ]
-    notes += [f"{table.sheet.title} has no rows" for table in empty]
-    tables = [(kind, table) for kind, table in tables if table not in empty] or tables
+    notes += [f"{table.sheet.title} has no rows" for kind, table in tables if _is_emptied(kind, table)]
+    tables = [(kind, table) for kind, table in tables if not _is_emptied(kind, table)] or tables
     operations = _operations(tables)
+    unknown = [table.sheet for kind, table in tables if not kind and table not in operations]
     # A table that is less surely one of operations than another is one of orders.
-    rest = [
-        (kinds.ORDERS if kind == kinds.OPERATIONS else kind, table)
+    others = [
+        (kind.replace(kinds.OPERATIONS, kinds.ORDERS), table)
         for kind, table in tables
-        if table not in operations
+        if kind and table not in operations
     ]
     readings = []
     for table in operations:
-        own_name = table.sheet.name if operations[1:] else name
-        reading, idle = shop.read(
-            table, [(kind, other) for kind, other in rest if kind], options, own_name or name
-        )
-        unused = [other.sheet for kind, other in rest if not kind or (other in idle and other.rows)]
-        readings.append(_without(unused, reading).noting(*notes))
+        reading, idle = shop.read(table, others, options, (operations[1:] and table.sheet.name) or name)
+        readings.append(_without(unknown + [one.sheet for one in idle if one.rows], reading).noting(*notes))
     return readings
 
 
@@ -147,6 +138,11 @@ def _sheets_in(data: bytes, options: Options) -> tuple[list[Sheet], list[str]]:
     ):
         raise InputError("a table in JSON is a list of objects")
     return [Sheet.from_records(records, "JSON")], [*notes]
+
+
+def _is_emptied(kind: str | None, table: Table) -> bool:
+    """A table whose rows were all deleted says nothing. But without operations or orders there is no work."""
+    return not table.rows and len(table.candidates) > 1 and kind not in (kinds.OPERATIONS, kinds.ORDERS)
 
 
 def _top(sheet: Sheet) -> Sheet:
