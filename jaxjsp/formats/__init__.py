@@ -1,8 +1,8 @@
 """Shops and schedules in files, in NumPy only.
 
 A file passes through `archives` and `encodings`, and `shops` hands it to the reader of its format:
-`text` (standard, Taillard, fjs), `tables`, `json_shops` or `arrays`. In a table, `headers` and the `vocabulary`
-give each column its role, and `meaning` makes a shop of the tables.
+`text` (standard, Taillard, fjs), `json_shops`, `arrays` or `sources`. That takes the file apart into `tables`,
+whose columns get their roles from `headers` and the `vocabulary`, and `meaning` makes a shop of those.
 """
 
 from jaxjsp.formats.schedules.reader import check, read_schedule

@@ -4,11 +4,10 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
-from jaxjsp.formats import json_graphs, limits, shop_json
+from jaxjsp.formats import json_graphs, limits, shop_json, sources
 from jaxjsp.formats.json_keys import Keys
 from jaxjsp.formats.json_routes import DURATION, STEP_KEYS, STEPS, Routes
 from jaxjsp.formats.options import Options, Reading
-from jaxjsp.formats.tables import sources
 from jaxjsp.formats.tables.sheet import Sheet
 from jaxjsp.shop.instance import Instance
 from jaxjsp.shop.matrices import routes_of_matrices

@@ -408,6 +408,7 @@ def test_a_doubt_is_asked_about_and_the_answer_settles_it(tmp_path, table, quest
 @pytest.mark.parametrize(
     ("table", "message"),
     [
+        ('[{"a": []}]', "found no job or machine or duration column"),
         (f"{H} // ,1,Saw,1", "line 2, column 1: the job is missing"),
         (f"{H} // A,1,Saw,", "line 2, column 4: the duration is missing"),
         (f"{H} // A,1,Saw,1 // ,,,7", "line 3, column 1: the job is missing"),

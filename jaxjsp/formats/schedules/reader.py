@@ -3,11 +3,11 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 
-from jaxjsp.formats import archives, encodings, headers, json_text, limits
+from jaxjsp.formats import archives, encodings, headers, json_text, limits, sources
 from jaxjsp.formats.options import naming_keywords, validated
 from jaxjsp.formats.schedules.columns import FORMAT_VERSION
 from jaxjsp.formats.schedules.plan_file import PlanFile
-from jaxjsp.formats.tables import delimited, sources
+from jaxjsp.formats.tables import delimited
 from jaxjsp.formats.tables.sheet import Sheet
 from jaxjsp.formats.tables.table import Table
 from jaxjsp.formats.tables.workbook import Workbook
