@@ -1,7 +1,7 @@
 """Shops and schedules in files, in NumPy only.
 
 A file passes through `archives` and `encodings`, and `shops` hands it to the reader of its format:
-`text` (standard, Taillard, fjs), `json_shops`, `arrays` or `sources`. That takes the file apart into `tables`,
+`text` (standard, Taillard, fjs), `json_shops`, `arrays` or `sources`. That cuts the file into `tables`,
 whose columns get their roles from `headers` and the `vocabulary`, and `meaning` makes a shop of those.
 """
 

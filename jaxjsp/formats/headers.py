@@ -223,4 +223,4 @@ def _compound(word: str) -> str:
     for cut in range(unknown, len(word) - shortest + 1):  # the last part of a compound names its kind
         if found := _known(word[cut:]):
             return f"{_compound(word[:cut]) if is_cjk else _UNKNOWN} {found}"
-    return _UNKNOWN
+    return " ".join([*best[max(best)], _UNKNOWN]) if is_cjk and max(best) >= shortest else _UNKNOWN

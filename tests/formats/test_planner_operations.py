@@ -66,6 +66,7 @@ DURATIONS = [
     ("All times in minutes // Job,Machine,Time,Wait (h),Setup no. // A,Saw,30,1,2", "A: Saw 30 wait 60"),
 ]
 PROGRESS = [
+    (f"{H},数量,完了フラグ // A,5,Cut,9,1,1 // A,10,Saw,1,1,0 // A,20,Mill,2,1,0", TWO),
     (f"{H},Cancelled,Active // A,4,Cut,9,yes,1 // A,5,Cut,9,no,0 // A,10,Saw,1,no,1 // A,20,Mill,2,,", TWO),
     (f"{H},State // A,5,Cut,9,Closed // A,10,Saw,1,Running // A,20,Mill,2, // B,10,Saw,1,void", TWO),
     (f"{H},System status // A,5,Cut,9,CNF PRT REL // A,10,Saw,1,PCNF REL // A,20,Mill,2,REL", TWO),

@@ -71,6 +71,7 @@ OPEN_HOURS = [
     (["Machine,From,To,Reason"], [(0, 168)]),
     (["Machine,From,To,Reason // Saw,8,24,Repair"], [(0, 8), (24, 168)]),
     (["Machine,From,To,Reason // Saw,46448.375,46448.5,Repair"], [(0, 33), (36, 168)]),
+    (["Machine,Opens,Hours per day // Saw,8:00,7"], days(7, (8, 15))),
     (["Holidays // 02.03.2027"], [(0, 24), (48, 168)]),
     (
         ["Machine,From,To // Saw,2027-03-02,2027-03-03 // Paint,2027-03-05,2027-03-05"],

@@ -49,6 +49,9 @@ def spans(table: Table, found: Findings) -> list[list[Span]] | None:
         [c for c in table.columns if c.role == role and contents.holds("clock", table.sample(c.index))]
         for role in ("from", "to")
     )
+    daily = [c for c in filled(table, "daily_hours") if c.header.has("hours") and not c.header.has("weeks")]
+    if begins and daily and not ends:
+        return _from_beginning(table, begins[0], daily[0], found)
     return _joined([_pairs(table, begin, end, found) for begin, end in zip(begins, ends, strict=False)])
 
 
@@ -120,6 +123,16 @@ def _pairs(table: Table, begin: Column, end: Column, found: Findings) -> list[li
     if timedelta(0) in (opens for opens, closes in zip(opening, closing, strict=True) if opens == closes):
         found.notes.append("hours from 00:00 to 00:00 are taken as none; a whole day is 00:00 to 24:00")
     return pairs
+
+
+def _from_beginning(table: Table, begin: Column, daily: Column, found: Findings) -> list[list[Span]]:
+    found.use(table, begin, "from")
+    found.use(table, daily, "hours")
+    lengths = found.numbers(table, daily, "number of hours")
+    return [
+        [] if opens is None or not hours else [(opens, opens + timedelta(hours=float(min(hours, 24))))]
+        for opens, hours in zip(parsed(table, begin, "time of day", time_of_day), lengths, strict=True)
+    ]
 
 
 def _joined(columns: list[list[list[Span]]]) -> list[list[Span]] | None:

@@ -70,7 +70,7 @@ def _likely(table: Table, role: str) -> list[Column]:
     if role == "duration":
         return sorted(filter(is_numeric, free), key=lambda column: (bool(column.role), -column.index))
     free = [column for column in free if not is_numeric(column)] or [
-        c for c in free if c.role in ("", "name")
+        c for c in free if c.role in ("", "name", "line", "place")
     ]
     return sorted(
         free, key=lambda c: (is_scattered(c) != (role == "machine"), _FREE_ROLES[role].index(c.role), c.index)

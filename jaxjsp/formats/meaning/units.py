@@ -203,6 +203,7 @@ def _unit_column(table: Table, column: Column) -> Column | None:
     unnamed = [
         c for c in filled(table, "", "group") if all(contents.is_unit(cell) for cell in table.sample(c.index))
     ]
+    unnamed = [] if column.header.unit else unnamed
     units = filled(table, "unit") + [
         c for c in unnamed if any(c.index == time.index + 1 for time in table.of(*_ROLES))
     ]
