@@ -9,7 +9,7 @@ from jaxjsp.algorithms.custom import CustomAlgorithm
 from jaxjsp.engine.batch import Batch, group
 from jaxjsp.engine.calibration import Trials
 from jaxjsp.engine.checkpoint import Checkpoint
-from jaxjsp.engine.memory import left_for_breeding
+from jaxjsp.engine.memory import left_for_breeding, waves
 from jaxjsp.engine.proving import Proving
 from jaxjsp.engine.result import Progress, Result
 from jaxjsp.engine.run import Run
@@ -21,7 +21,6 @@ from jaxjsp.support.errors import log
 
 Callback = Callable[[Progress], object]
 
-_WAVE = 8  # batches that are on the devices together. A sweep with more goes through them in waves
 _NO_TIME = 1e-3  # a limit below this asks for the first schedule alone
 _GRACE = 0.25  # seconds of search that remain even when starting has used up the time limit
 _COLD_GRACE = 1.0  # the same after a compile that took longer than this
@@ -77,10 +76,10 @@ class Loop:
     def _search_in_waves(self) -> None:
         self._calibrate()
         groups = group(self._live, self.devices)
-        for first in range(0, len(groups), _WAVE):
-            if first and self.time_limit is not None and self.watch.now >= self.time_limit:
+        for number, wave in enumerate(waves(groups, self.devices, self.memory_limit)):
+            if number and self.time_limit is not None and self.watch.now >= self.time_limit:
                 return
-            self._search_wave(self._load(groups[first : first + _WAVE]), is_first=not first)
+            self._search_wave(self._load(wave), is_first=not number)
 
     def _calibrate(self) -> None:
         """Choose the device for a native search and, under a time limit, its defaults for the speed there."""

@@ -92,11 +92,18 @@ def test_tiles_shrink_once_stopped_runs_have_left_them_empty(monkeypatch):
     assert max(rows) > rows[0] == rows[-1] and runs.results[0].schedule == alone.schedule
 
 
-def test_many_shapes_go_in_waves_that_share_the_time(monkeypatch):
-    monkeypatch.setattr("jaxjsp.engine.loop._WAVE", 1)
+def test_many_shapes_go_in_waves(monkeypatch):
+    monkeypatch.setattr("jaxjsp.engine.memory._WAVE_BATCHES", 1)
     runs = sweep([jaxjsp.load("ft10"), jaxjsp.load("ft06")], SMALL, generations=3).results
     assert runs[0].seconds <= runs[1].seconds - runs[1].search_seconds
     assert [run.generations for run in runs] == [3, 3]
+
+
+def test_runs_that_do_not_fit_together_share_the_time_in_turns(monkeypatch):
+    monkeypatch.setattr("jaxjsp.engine.memory._WAVE_BYTES_ON_CPU", 1)
+    first, second = sweep(jaxjsp.load("ft10"), SMALL, seeds=2, time_limit=2).results
+    assert first.seconds <= second.seconds - second.search_seconds
+    assert first.evaluations and second.evaluations and second.stop_reason == "time_limit"
 
 
 @pytest.mark.parametrize(
