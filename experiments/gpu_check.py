@@ -26,7 +26,7 @@ MAY_DIFFER = "no; it rounds floats"
 
 
 def dispatched(shop: kernels.PackedShop, rows: jax.Array) -> Any:
-    weights, seeds = np.array(shipped_rule().weights, np.float32), rows[:, 0].astype(np.uint32)
+    weights, seeds = jax.numpy.array(shipped_rule().weights, np.float32), rows[:, 0].astype(np.uint32)
     return jax.vmap(dispatch, (None, None, 0, None))(shop, weights, seeds, 1.0)
 
 

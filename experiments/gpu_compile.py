@@ -154,7 +154,8 @@ def main() -> None:
         missed += [f"more than {MOST_LAUNCHES:,} launches"] * (max(few, many) > MOST_LAUNCHES)
         print(f"The compile takes {slow / quick:.2f} times as long; the target is {MOST_COMPILE_RATIO}.\n")
 
-    rows, modules = [], {}
+    rows = []
+    modules: dict[Any, None] = {}
     for name, (algorithm, shop) in ((name, cases[name]) for name in chosen if name in cases):
         one, two = (engine_generation(algorithm, shop, count) for count in (1, 2))
         rows += [[name, 1, *one.cells()], [name, 2, *two.cells()]]

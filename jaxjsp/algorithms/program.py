@@ -95,7 +95,7 @@ class Span(NamedTuple):
 class Child(NamedTuple):
     individual: Member
     evaluations: Array
-    runner_up: Member | None = None  # no better than `individual`, where the choice of survivors needs one
+    runner_up: Member = None  # no better than `individual`, where the choice of survivors needs one
 
 
 class Survivors(NamedTuple):

@@ -23,9 +23,8 @@ from jaxjsp.kernels.shards import fetch
 from jaxjsp.runtime.devices import AXIS
 
 WHOLE, BY_PLACE, BY_ROW = PartitionSpec(), PartitionSpec(None, AXIS), PartitionSpec(AXIS)
-STATES = State(
-    *(BY_PLACE if name in ("population", "evaluations", "restart") else WHOLE for name in State._fields)
-)  # type: ignore[arg-type]
+_SHARDED = "population", "evaluations", "restart"
+STATES: Any = State._make(BY_PLACE if name in _SHARDED else WHOLE for name in State._fields)
 """How each part of [R] states is sharded."""
 
 COUNT_BYTES = 4

@@ -26,7 +26,7 @@ class Start:
         self.encoding, self.problem = encoding, encoding.problem
         self.given = sorted(map(encoding.adopt, initial), key=self.rating)
         """The user's initial schedules, best first."""
-        self.initial = self.given + [self.problem.seed] * (self.problem.seed is not None)
+        self.initial = [*self.given, self.problem.seed] if self.problem.seed else self.given
         self.best = min([*self.initial, encoding.first_schedule()], key=self.rating)
         self._packed: dict[Layout, Any] = {}
 

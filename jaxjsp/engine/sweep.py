@@ -63,7 +63,9 @@ def sweep(
     if not settings.is_several(seeds):
         seeds = range(settings.whole("seeds", seeds, 1))
     seeds = settings.several("seeds", seeds)
-    targets = settings.several("target", target) if settings.is_several(target) else [target] * len(shops)
+    targets: list[Any] = (
+        settings.several("target", target) if settings.is_several(target) else [target] * len(shops)
+    )
     if len(targets) != len(shops):
         raise InputError(
             f"target must be one value, or one for each of the {len(shops)} shops; not {len(targets)}"

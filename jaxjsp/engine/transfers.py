@@ -26,15 +26,15 @@ def upload(blank: Tree, runs: Sequence[Any], specs: Any, mesh: Mesh) -> Tree:
             for row, values in enumerate(given):
                 if values is not None:
                     part = np.asarray(values)[index[1:]]
-                    block[(row, *map(slice, part.shape))] = part
+                    block[row, ...][_corner(part)] = part
             return block
 
         return jax.make_array_from_callback((len(runs), *np.shape(blank)), NamedSharding(mesh, spec), shard)
 
     leaves, structure = jax.tree.flatten(blank)
     given = [[None] * len(leaves) if run is None else jax.tree.leaves(run) for run in runs]
-    return structure.unflatten(
-        map(upload_one, jax.tree.leaves(jax.tree.broadcast(specs, blank)), leaves, *given)
+    return jax.tree.unflatten(
+        structure, map(upload_one, jax.tree.leaves(jax.tree.broadcast(specs, blank)), leaves, *given)
     )
 
 
@@ -49,10 +49,14 @@ def download(stacked: Tree, templates: Sequence[Tree]) -> list[Tree]:
     whole = jax.tree.map(hosts.download, stacked)
 
     def of_run(row: int, template: Tree) -> Tree:
-        return jax.tree.map(lambda x, like: x[(row, *map(slice, np.shape(like)))], whole, template)
+        return jax.tree.map(lambda x, like: x[row][_corner(like)], whole, template)
 
     return [of_run(row, template) for row, template in enumerate(templates)]
 
 
 def stack(trees: Sequence[Tree]) -> Tree:
     return jax.tree.map(lambda *leaves: np.stack(leaves), *trees)
+
+
+def _corner(array: Any) -> tuple[slice, ...]:
+    return tuple(slice(length) for length in np.shape(array))

@@ -184,8 +184,8 @@ class _Builder:
 
 
 def _build(shops: PackedShop, shop_of: Array, priority: Array, backward: Array, *, repair: bool) -> Decoded:
-    def tile(shops: PackedShop, *rows: Array) -> Decoded:
-        return _Builder(shops, *rows, repair=repair).build()
+    def tile(shops: PackedShop, shop_of: Array, priority: Array, backward: Array) -> Decoded:
+        return _Builder(shops, shop_of, priority, backward, repair).build()
 
     return in_tiles(tile, shops, shop_of, priority, backward)
 

@@ -75,5 +75,7 @@ def kept_apart(
         return lax.fori_loop(0, jnp.minimum(population, size), choose_next, (clearance, places))[1]
 
     places = iota(capacity + -capacity % size).reshape(-1, size)
-    chosen = jax.vmap(select)(*jax.tree.map(grouped, (children, parents)), places).ravel()[:capacity]
+    chosen = jax.vmap(select)(
+        jax.tree.map(grouped, children), jax.tree.map(grouped, parents), places
+    ).ravel()[:capacity]
     return jnp.where(iota(capacity) < population, chosen, iota(capacity))

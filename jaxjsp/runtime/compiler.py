@@ -147,8 +147,11 @@ def _read(program: _Program, name: str | None) -> Executable | None:
     if not name or not (data := cache.read(name)):
         return None
     try:
-        stored, devices = pickle.loads(zlib.decompress(data)), list(program.mesh.devices.flat)
-        compiled = serialize_executable.deserialize_and_load(*stored, program.device.client, devices)
+        payload, inputs, outputs = pickle.loads(zlib.decompress(data))
+        devices = list(program.mesh.devices.flat)
+        compiled = serialize_executable.deserialize_and_load(
+            payload, inputs, outputs, program.device.client, devices
+        )
     except Exception:  # whatever is wrong with the entry, compiling anew replaces it
         return None
     done: Future[Any] = Future()

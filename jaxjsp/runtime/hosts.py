@@ -61,9 +61,8 @@ def download(array: jax.Array) -> np.ndarray:
     whole = np.zeros(array.shape, array.dtype)
     for shard in array.addressable_shards:
         whole[shard.index] = shard.data
-    for device, index in sorted(
-        array.sharding.devices_indices_map(array.shape).items(), key=lambda x: x[0].id
-    ):
+    shards: dict[Any, Any] = dict(array.sharding.devices_indices_map(array.shape))
+    for device, index in sorted(shards.items(), key=lambda item: item[0].id):
         whole[index] = _broadcast(whole[index], device.process_index == jax.process_index())
     return whole
 

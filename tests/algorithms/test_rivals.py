@@ -6,8 +6,12 @@ import pytest
 
 import jaxjsp
 from jaxjsp import CCM, EDX, MSXF, Instance, kernels
-from jaxjsp.algorithms.generation import Child, Individual, blank_state
-from jaxjsp.kernels.annealing import AWAY, NEUTRAL, TOWARDS, Heat, anneal
+from jaxjsp.algorithms.base import Budget
+from jaxjsp.algorithms.encoding import Individual
+from jaxjsp.algorithms.generation import blank_state
+from jaxjsp.algorithms.program import Child
+from jaxjsp.kernels.annealing import AWAY, NEUTRAL, TOWARDS, Heat, Walk, anneal
+from jaxjsp.kernels.packed import join
 
 SMALL = [CCM(population=8, children=6), MSXF(population=4, k_max=4), EDX(population=4, children=4, k_max=4)]
 STEPS = 60
@@ -23,8 +27,13 @@ def walks(shop, lean, heat):
     """64 walks from random schedules, each with another as its guide."""
     starts = kernels.decode(shop, kernels.random_population(shop, jax.random.key(0), 64))
     guides = starts.positions[::-1]
-    walk = jax.vmap(lambda x, guide, seed: anneal(shop, x, guide, lean, heat, seed, STEPS, 3))
-    walked = walk(starts, guides, np.arange(64, dtype=np.uint32))
+
+    def walk(start, guide, seed):
+        return jax.lax.fori_loop(
+            0, STEPS, lambda k, x: anneal(shop, guide, lean, heat, seed, 3, x, k), Walk.at(start)
+        )
+
+    walked = jax.vmap(walk)(starts, guides, np.arange(64, dtype=np.uint32))
     return starts, walked, kernels.disjunctive(shop, walked.x.positions, guides).mean()
 
 
@@ -41,7 +50,7 @@ def test_only_a_warm_walk_goes_uphill(shop):
     assert (
         0 < (cooled.x.makespan - cooled.best.makespan).mean() < (warm.x.makespan - warm.best.makespan).mean()
     )
-    assert (warm.best.makespan <= starts.makespan).all() and (warm.evaluations == STEPS).all()
+    assert (warm.best.makespan <= starts.makespan).all() and (warm.evaluations == 1 + STEPS).all()
 
 
 def test_the_temperature_is_in_the_users_unit(shop):
@@ -59,9 +68,10 @@ def marked(*makespans):
 
 
 def survivors(algorithm, members, children):
-    program, knobs = algorithm._plan()
-    state = blank_state(4, 1, None)._replace(population=members)
-    return program.survive(state, children, knobs, 0).population.positions.ravel().tolist()
+    plan = algorithm._plan(jaxjsp.load("ft06"), Budget())
+    state = blank_state(Individual.nobody(1), 4, None)._replace(population=members)
+    candidates, chosen, _, _ = plan.program.survive(state, children, plan.setting, 0)
+    return join(*candidates).positions[chosen].ravel().tolist()
 
 
 def test_a_family_keeps_its_best_two_with_different_makespans():

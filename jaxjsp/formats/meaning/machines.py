@@ -13,6 +13,7 @@ from jaxjsp.formats.tables.sheet import Cell, Row
 from jaxjsp.formats.tables.table import Column, Table
 
 _RANGE = re.compile(r"(\D{1,30})([0-9]{1,3}) ?- ?\1([0-9]{1,3})")
+_COUNT = re.compile(r"[(\[] ?(?:[x\u00d7] ?([0-9]{1,3})|([0-9]{1,3}) ?[x\u00d7]) ?[)\]]", re.IGNORECASE)
 _UNDECIDED = ("na", "n/a", "nan", "null", "tbd", "tba")  # names, or slips that are asked about, but no waits
 
 
@@ -128,6 +129,12 @@ def _parts(
     """`M1/M2` and `Saw or Drill` are lists. `Saw, large` is a name."""
     if column.is_named and column.role == "machine" and column.header.has("machine", "resource", "centre"):
         return [text]  # naming a column that needs no naming vouches for its names
+    if count := _COUNT.search(text):
+        fix = f"give their number in a column Count or, to take names as typed, add {naming(column.title, 'machine')}"
+        found.ask_at(
+            table, row, column, f"{text!r} may be one machine or {count[1] or count[2]} like ones: {fix}"
+        )
+        return [text]
     is_listing = column.role in ("machine_list", "alternative") or column.header.has("eligible", "several")
     parts = names.with_prefixes(
         names.split(text, also=" " * (is_listing and names.are_numbered(text.split())))

@@ -93,7 +93,7 @@ class Kernel:
         @wraps(self.kernel.func)
         def launch(todo: Any, *arrays: Any) -> None:
             flags = todo.numpy().copy()  # claiming clears a flag, and XLA's inputs must not change
-            if not (threads := min(np.count_nonzero(flags), free_cores())):
+            if not (threads := min(int(np.count_nonzero(flags)), free_cores())):
                 return
             unclaimed = wp.array(ptr=flags.ctypes.data, dtype=wp.int32, shape=flags.shape, device="cpu")
             recorded = wp.launch(self.kernel, len(flags), [unclaimed, *arrays], device="cpu", record_cmd=True)

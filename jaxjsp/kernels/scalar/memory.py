@@ -52,7 +52,7 @@ def poke(memory: Memory, i: int, value: int): ...  # type: ignore[no-untyped-def
 #endif
 """
 )
-def scratch_address(scratch: Table, row: int) -> wp.uint64: ...
+def scratch_address(scratch: Table, row: int) -> wp.uint64: ...  # type: ignore[empty-body]
 
 
 def shared_address(words: int) -> Any:
@@ -70,7 +70,7 @@ def shared_address(words: int) -> Any:
 """
 
     @wp.func_native(snippet)
-    def address(scratch: Table, row: int) -> wp.uint64: ...
+    def address(scratch: Table, row: int) -> wp.uint64: ...  # type: ignore[empty-body]
 
     return address
 
