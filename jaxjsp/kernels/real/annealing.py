@@ -171,33 +171,28 @@ def anneal(shop: Shop, g: Graph, scratch: Row, settings: Row, progress: Progress
     knobs = part(settings, KNOBS, 24)
     prices = prices_in(shop, scratch, p.shortening)
     trial = _trial(shop, scratch)
+    blank = Proposal(NOBODY, 0, _step_row(shop, scratch, 2), _step_row(shop, scratch, 3), 0.0)
     size = p.high - p.low
     noting = size == shop.size and at(settings, WANDER) == 0
     last = wp.vec2i(0, NOBODY)
     if prices.makespan_rate > 0.0:
         last = last_exit(shop, g, p.makespan_outside)
-    critical = int(-1)
     temperature = _temperature(shop, settings, p)
     while p.now < until:
-        if critical < 0:
-            critical = update_prices(shop, g, prices, last[1], 0.0)
+        if p.retimed >= int(float_at(knobs, 19) * float(size)) + 1:
+            p.retimed = 0
+            p.critical = update_prices(shop, g, prices, last[1], 0.0)
         if p.now & 63 == 0:
             temperature = _temperature(shop, settings, p)
         seed = fold(at(settings, SEED), p.now)
         p.now += 1
         allowed = -temperature * wp.log(chance(seed, 0))
-        move = Proposal(NOBODY, 0, _step_row(shop, scratch, 2), _step_row(shop, scratch, 3), 0.0)
-        spare = Proposal(NOBODY, 0, _step_row(shop, scratch, 4), _step_row(shop, scratch, 5), 0.0)
+        move = blank
         draws = int(0)
-        lowest = allowed / float_at(knobs, 15)
-        while draws < int(float_at(knobs, 19)) or (move.count == 0 and draws < _DRAWS):
+        while move.count == 0 and draws < _DRAWS:
             draws += 1
-            drawn = propose(shop, g, prices, critical, size, spare, fold(seed, draws), knobs)
-            if drawn.count > 0 and drawn.estimate <= lowest:
-                lowest = drawn.estimate
-                spare.options = move.options
-                spare.behind = move.behind
-                move = drawn
+            move = propose(shop, g, prices, p.critical, size, blank, fold(seed, draws), knobs)
+            move.count *= int(move.estimate * float_at(knobs, 15) <= allowed)
         store(knobs, 20, at(knobs, 20) + draws)  # STATS
         if move.count == 0:
             continue
@@ -235,7 +230,7 @@ def anneal(shop: Shop, g: Graph, scratch: Row, settings: Row, progress: Progress
                     i += 1
                 forget_makespan(prices, last[1])
                 last = new_last
-                critical = -1
+                p.retimed += retimed.size + 8
                 if noting:
                     score = score_of(shop, g)
                     if no_worse(score, p.noted):

@@ -56,7 +56,7 @@ def _leaders_first(count: int, links: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Options:
-    """The ways to run each node. Each array is by option, but `first`."""
+    """The ways to run each node, the fastest first. Each array is by option, but `first`."""
 
     first: np.ndarray  # [N + 1]
     node: np.ndarray
@@ -72,6 +72,7 @@ class Options:
         node = np.repeat(np.arange(len(counts)), counts)
         real = operation[node] >= 0
         source = np.where(real, shop.option_offsets[operation[node]] + np.arange(len(node)) - first[node], 0)
+        source = source[np.lexsort((shop.option_ticks[source], node))]
         duration = np.where(real, shop.option_ticks[source], 0)
         real_machine = np.where(real, shop.option_machine[source], -1)
         follows = routes.leader[node] != NOBODY

@@ -272,6 +272,7 @@ def price_exits(
     for i in range(g.exit_count):
         update_own_price(shop, g, prices, at(g.exits, i))
     p.count = g.count
+    p.retimed = NEVER
     p.makespan_outside = 0
     for job in range(shop.job_last.size):
         if at(g.place, at(shop.job_last, job)) < 0:

@@ -12,7 +12,7 @@ KNOBS = 15
 
 TABU_SEARCH, ANNEALING = range(2)
 
-PROGRESS_WORDS = 16
+PROGRESS_WORDS = 24
 
 
 @wp.struct
@@ -30,6 +30,8 @@ class Progress:
     noted: Score  # of the schedule that it will close with; exact only if the window is the whole shop
     shortening: bool  # the makespan, at the same cost
     makespan_outside: int  # the last finish of the jobs that do not end in it
+    critical: int  # operations that had a price when the prices were last updated
+    retimed: int  # nodes since then
 
 
 @inline
@@ -58,6 +60,8 @@ def store_progress(row: Row, p: Progress) -> None:
     store_score(row, 10, p.noted)
     store(row, 13, int(p.shortening))
     store(row, 14, p.makespan_outside)
+    store(row, 15, p.critical)
+    store(row, 16, p.retimed)
 
 
 @inline
@@ -65,5 +69,5 @@ def progress_at(row: Row) -> Progress:
     return Progress(
         at(row, 0), _score_at(row, 1), at(row, 4) > 0,
         at(row, 5), at(row, 6), at(row, 7), at(row, 8), at(row, 9),
-        _score_at(row, 10), at(row, 13) > 0, at(row, 14),
+        _score_at(row, 10), at(row, 13) > 0, at(row, 14), at(row, 15), at(row, 16),
     )  # fmt: skip

@@ -27,8 +27,9 @@ def _longest_exit(shop: Shop, g: Graph, seed: int) -> wp.int64:
         if x >= shop.routes:
             rest = at(g.setup, x) + at(g.tail, x)
             x = at(g.machine_prev, x)
-        luck = (seed * (2 * x + 1) >> 8 & 0x1F) << 26
-        top = wp.max(top, wp.int64(at(g.end, x) + rest) << wp.int64(32) | wp.int64(luck | x))
+        length = wp.int64(at(g.end, x) + rest) << wp.int64(32)
+        if length | wp.int64(0xFFFFFFFF) > top:  # this branch also keeps the compiler from using slow gathers
+            top = wp.max(top, length | wp.int64((fold(seed, x) & 0x1F) << 26 | x))
         i += 1
     return top
 

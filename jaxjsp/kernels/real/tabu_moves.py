@@ -185,7 +185,9 @@ def _scan_machines(shop: Shop, g: Graph, it: Iteration, source: int, chosen: Mov
     while option < at(shop.first_option, x + 1):
         duration = at(shop.option_duration, option)
         extra = int(float(duration - at(g.duration, x)) * it.work_weight)
-        if wp.max(ready + duration + rest, remaining) + extra <= limit and option != at(g.option, x):
+        if wp.max(ready + duration + rest, remaining) + extra > limit:
+            break  # the later options are slower still
+        if option != at(g.option, x):
             machine = at(shop.option_machine, option)
             a = at(it.cursor, machine)
             b = at(g.machine_next, a)
