@@ -19,9 +19,10 @@ from jaxjsp.shop.schedule import Schedule
 
 _WORD = 2**31
 _BLUR = 0.5  # of the dispatch rule's priorities, in the population's last place
-_STAY = 6
-_CHILD_HOT, _CHILD_COLD = 1.0, 0.3
-_LINE_HOT, _LINE_COLD = 0.7, 0.05
+_CHILD_HOT, _CHILD_COLD = 1.3, 0.25  # a child's first and last temperature, at the start of a run
+_COOLING = 0.3  # the factor on both at its end
+_LINE_HOT, _LINE_COLD = 0.7, 0.04  # the first and last temperature of a run that is one annealing
+_RULES, _RULES_IF_UNBRED = 0.2, 0.9  # the share of a first child's iterations that goes to dispatch rules
 _SHORTENING, _SHORTENING_IF_TIED = 0.02, 0.5  # shares of a child's iterations
 _ANNEALED = 8  # with setups, one child in so many is annealed where the others get a tabu search
 
@@ -63,6 +64,7 @@ class RealParameters(NamedTuple):
     iterations: Any
     tenure: Any
     window: Any
+    work_weight: Any
     tabu: Any  # the problem suits the tabu search
     setups: Any  # the shop has some
     ties: Any  # equal costs can differ in their makespan
@@ -133,20 +135,20 @@ def _effort(mating: Mating, seed: Array) -> real.Effort:
     tied = (mating.p1.score[:2] == mating.p2.score[:2]).all() & ~mating.fresh & ~parameters.one_line
     shortening = jnp.where(tied, _SHORTENING_IF_TIED, _SHORTENING) * parameters.ties
     on_line = _LINE_HOT * (_LINE_COLD / _LINE_HOT) ** mating.spent
+    cooled = _COOLING**mating.spent
     return real.Effort(
         seed=seed >> 1,
         method=jnp.where(tabu, real.TABU_SEARCH, real.ANNEALING),
         iterations=parameters.iterations,
         window=parameters.window,
         tenure=parameters.tenure,
-        stay=_STAY,
-        work_weight=0.5,
+        work_weight=parameters.work_weight * 2 ** (noise.unit(noise.fold(seed, 1)) - 0.5),
         shorten_from=parameters.iterations - share(shortening),
-        hot=jnp.where(parameters.one_line, on_line, _CHILD_HOT),
-        cold=jnp.where(parameters.one_line, on_line, _CHILD_COLD),
+        hot=jnp.where(parameters.one_line, on_line, cooled * _CHILD_HOT),
+        cold=jnp.where(parameters.one_line, on_line, cooled * _CHILD_COLD),
         wander=parameters.one_line,
         restart=mating.restart,
         blur=_BLUR * mating.place / mating.population * ~parameters.one_line,
-        rules_until=share(mating.restart * jnp.where(parameters.k_max == 0, 0.9, 0.2)),
+        rules_until=share(mating.restart * jnp.where(parameters.k_max == 0, _RULES_IF_UNBRED, _RULES)),
         rule_cost=parameters.rule_cost,
     )

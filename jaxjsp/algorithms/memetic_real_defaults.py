@@ -16,7 +16,7 @@ from jaxjsp.shop.times import MAX_TICKS
 
 _DEFAULT_DEPTH = 200
 _DEFAULT_SECONDS = 30  # of one fast core, the most that a run with no stop rule takes
-_SHALLOW = 4.0  # below this depth the run is one line of search
+_SHALLOW_FOR_TABU, _SHALLOW = 1.0, 4.0  # below this depth the run is one line of search
 _CHILD_SECONDS, _LINE_SECONDS = 0.5, 2.0  # checkpoints and callbacks wait for a generation
 _LONGEST_WALK = 64
 
@@ -29,17 +29,22 @@ class Profile:
     jobs: int
     machines: int
     alternatives: float  # per operation, beside its first machine
+    spread: float  # how much longer an option takes than its operation's fastest, as a share, on average
+    setups: bool
     calendars: bool
     tabu: bool
 
     @classmethod
     def of(cls, problem: Problem) -> "Profile":
         shop, calendars = problem.instance, bool(problem.instance.calendar_index.any())
+        fastest = shop.duration_ticks[shop.option_operation]
         return cls(
             operations=max(int((~problem.kept).sum()), 1),
             jobs=shop.num_jobs,
             machines=shop.num_machines,
             alternatives=len(shop.option_machine) / shop.num_operations - 1,
+            spread=float((shop.option_ticks - fastest).sum() / max(fastest.sum(), 1)),
+            setups=len(shop.setups) > 0,
             calendars=calendars,
             tabu=problem.objective.is_makespan and not calendars and _horizon(problem) < 0.4 * MAX_TICKS,
         )
@@ -49,6 +54,11 @@ class Profile:
         """It must hold several operations of each machine."""
         wanted = max(1500 if self.tabu else 500, 10 * self.machines)
         return self.operations if self.operations <= 3 * wanted else wanted
+
+    @property
+    def work_weight(self) -> float:
+        """The tabu search can afford to shun slow machines if they are much alike, or the choice is wide."""
+        return 1.3 if self.spread < 0.15 or self.alternatives >= 5 else 0.4
 
     def iteration_seconds(self, window: int) -> float:
         """Roughly what an iteration takes on a fast CPU core."""
@@ -76,15 +86,17 @@ class Profile:
             limits.append(budget.seconds * budget.workers / seconds)
         total = min(limits, default=self.evaluations)
         depth = total / self.operations**2
-        breeding = depth >= _SHALLOW
+        shallow = _SHALLOW_FOR_TABU if self.tabu else _SHALLOW
+        breeding = depth >= shallow
         if population is None:
-            wanted = min(rounded(max(3.5 * depth ** (1 / 3), 6)), self.capacity()) if breeding else 2
+            wanted = min(rounded(max(2.2 * depth ** (1 / 3), 4)), self.capacity()) if breeding else 2
             population = budget.workers * math.ceil(wanted / budget.workers)
             if population > 2 * wanted:  # a wide device adds children, and gives none of them more time
                 depth *= 2 * wanted / population
-                breeding = depth >= _SHALLOW
+                breeding = depth >= shallow
         if breeding:
-            iterations = min(total / population / (35 * depth ** (1 / 6)), _CHILD_SECONDS / seconds)
+            generations = (22 if self.tabu else 35) * depth ** (1 / 6)
+            iterations = min(total / population / generations, _CHILD_SECONDS / seconds)
         else:
             iterations = min(total / population / 20, _LINE_SECONDS / seconds)
         return {
@@ -92,7 +104,7 @@ class Profile:
             "iterations": rounded(max(iterations, 100)),
             "k_max": min(self.jobs // 3 + 2, _LONGEST_WALK) if breeding else 0,
             "radius": 0.45 if breeding else 0.0,
-            "tenure": 3,
+            "tenure": 6 if self.setups else 4,
             "window": self.window if self.window < self.operations else 10**8,
         }
 

@@ -17,7 +17,7 @@ from jaxjsp.shop.problem import Problem
 from jaxjsp.shop.times import MAX_TICKS
 
 USUAL = real.Effort(
-    seed=1, method=real.ANNEALING, iterations=0, window=10**8, tenure=3, stay=5, work_weight=0.5,
+    seed=1, method=real.ANNEALING, iterations=0, window=10**8, tenure=3, work_weight=0.5,
     shorten_from=10**9, hot=1.0, cold=0.2, wander=False, restart=False, blur=0.0, rules_until=0, rule_cost=10,
 )  # fmt: skip
 start, proceed = jax.jit(real.start), jax.jit(real.proceed)

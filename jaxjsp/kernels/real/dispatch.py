@@ -43,16 +43,16 @@ BREVITY: the powers of the job's weight, of its remaining work and of the step's
 
 
 @wp.struct
-class Floor:
-    """The state of the simulation."""
+class Simulation:
+    """The first six rows are by node, the next two by machine."""
 
-    deadline: Row  # by node: when it should start
+    deadline: Row  # when it should start
     remaining: Row  # float: the work that is left from its start on
     weight: Row  # float
     merit: Row  # float: its priority with no slack and no waste
     fastest: Row  # its shortest duration
     missing: Row  # its predecessors that are not scheduled; -1 once it is
-    wakes: Row  # by machine: when it next chooses, or FAR while its queue is empty
+    wakes: Row  # when it next chooses, or FAR while its queue is empty
     queue_start: Row
     node_of: Row  # by option
     queues: Row  # a heap of options for each machine, by deadline
@@ -60,37 +60,37 @@ class Floor:
 
 
 @inline
-def _queue(floor: Floor, machine: int) -> Row:
-    start = at(floor.queue_start, machine)
-    return part(floor.queues, start, at(floor.queue_start, machine + 1) - start)
+def _queue(sim: Simulation, machine: int) -> Row:
+    start = at(sim.queue_start, machine)
+    return part(sim.queues, start, at(sim.queue_start, machine + 1) - start)
 
 
 @inline
-def _empty_floor(shop: Shop, scratch: Row) -> Floor:
+def _simulation(shop: Shop, scratch: Row) -> Simulation:
     nodes = shop.wait_after.size
     options = shop.option_machine.size
-    floor = Floor(
+    sim = Simulation(
         node_row(scratch, shop, 0), node_row(scratch, shop, 1), node_row(scratch, shop, 2),
         node_row(scratch, shop, 3), node_row(scratch, shop, 4), node_row(scratch, shop, 5),
         node_row(scratch, shop, 6), node_row(scratch, shop, 7),
         part(scratch, 8 * nodes, options), part(scratch, 8 * nodes + options, nodes + 2 * options),
         part(scratch, 9 * nodes + 3 * options, 2 * nodes + 2 * options),
     )  # fmt: skip
-    fill(floor.queue_start, 0)
+    fill(sim.queue_start, 0)
     for x in range(shop.routes):
-        store(floor.fastest, x, NEVER)
+        store(sim.fastest, x, NEVER)
         for option in range(at(shop.first_option, x), at(shop.first_option, x + 1)):
-            store(floor.node_of, option, x)
-            store(floor.fastest, x, wp.min(at(floor.fastest, x), at(shop.option_duration, option)))
+            store(sim.node_of, option, x)
+            store(sim.fastest, x, wp.min(at(sim.fastest, x), at(shop.option_duration, option)))
             after = at(shop.option_machine, option) + 1
-            store(floor.queue_start, after, at(floor.queue_start, after) + 2)
+            store(sim.queue_start, after, at(sim.queue_start, after) + 2)
     for m in range(shop.machine_free.size):
-        store(floor.queue_start, m + 1, at(floor.queue_start, m + 1) + at(floor.queue_start, m) + 1)
-    return floor
+        store(sim.queue_start, m + 1, at(sim.queue_start, m + 1) + at(sim.queue_start, m) + 1)
+    return sim
 
 
 @inline
-def _rate_steps(shop: Shop, floor: Floor, rule: Rule, blur: float, seed: int) -> None:
+def _rate_steps(shop: Shop, sim: Simulation, rule: Rule, blur: float, seed: int) -> None:
     """Each node's deadline and merit. A job inherits the haste of those that follow it."""
     lead = 1.3 * wp.exp(rule[LEAD])
     length_power = 0.5 * rule[LENGTH] + wp.where(shop.has_due_times, 0.0, -1.0)
@@ -109,22 +109,22 @@ def _rate_steps(shop: Shop, floor: Floor, rule: Rule, blur: float, seed: int) ->
         for x in range(at(shop.job_last, job), at(shop.job_first, job) - 1, -1):
             follower = at(shop.follower, x)
             if follower != NOBODY:
-                deadline = wp.min(deadline, float(at(floor.deadline, follower)))
-                remaining = wp.max(remaining, float_at(floor.remaining, follower))
-                weight = wp.max(weight, float_at(floor.weight, follower))
-            duration = float(at(floor.fastest, x))
+                deadline = wp.min(deadline, float(at(sim.deadline, follower)))
+                remaining = wp.max(remaining, float_at(sim.remaining, follower))
+                weight = wp.max(weight, float_at(sim.weight, follower))
+            duration = float(at(sim.fastest, x))
             stretch = float_at(shop.machine_stretch, at(shop.option_machine, at(shop.first_option, x)))
             deadline -= lead * luck * stretch * duration + float(at(shop.wait_after, x))
             remaining += duration + float(at(shop.wait_after, x))
             merit = luck * wp.pow(weight, 0.9 + 0.4 * rule[WEIGHT])
             merit *= wp.pow(1.0 + remaining / shop.mean_duration, length_power)
             merit *= wp.pow(0.25 + duration / shop.mean_duration, -brevity_power)
-            store_float(floor.remaining, x, remaining)
-            store_float(floor.weight, x, weight)
-            store_float(floor.merit, x, merit)
+            store_float(sim.remaining, x, remaining)
+            store_float(sim.weight, x, weight)
+            store_float(sim.merit, x, merit)
             key = wp.where(shop.has_due_times, deadline, -1e6 * wp.log(1.0 + merit))
-            store(floor.deadline, x, int(wp.max(key, -float(NEVER - 64))))
-            store(floor.missing, x, int(x > at(shop.job_first, job)) + int(at(shop.leader, x) != NOBODY))
+            store(sim.deadline, x, int(wp.max(key, -float(NEVER - 64))))
+            store(sim.missing, x, int(x > at(shop.job_first, job)) + int(at(shop.leader, x) != NOBODY))
 
 
 @inline
@@ -134,20 +134,20 @@ def _arrival(shop: Shop, g: Graph, x: int) -> int:
 
 
 @inline
-def _wake(shop: Shop, g: Graph, floor: Floor, machine: int, time: int) -> None:
+def _wake(shop: Shop, g: Graph, sim: Simulation, machine: int, time: int) -> None:
     """Let the machine choose once it is free and open, and not before `time`."""
     calendar = at(shop.machine_calendar, machine)
     free = at(g.end, at(g.machine_prev, opening_node(shop, machine)))
     when = clock_start(shop.calendars, calendar, open_time(shop.calendars, calendar, wp.max(time, free)))
-    if when < at(floor.wakes, machine):
-        store(floor.wakes, machine, when)
-        push(floor.events, 2 * wp.min(when, NEVER - 1) + 1, -1 - machine)
+    if when < at(sim.wakes, machine):
+        store(sim.wakes, machine, when)
+        push(sim.events, 2 * wp.min(when, NEVER - 1) + 1, -1 - machine)
 
 
 @inline
-def _choose(shop: Shop, g: Graph, floor: Floor, rule: Rule, machine: int, now: int) -> int:
+def _choose(shop: Shop, g: Graph, sim: Simulation, rule: Rule, machine: int, now: int) -> int:
     """The option of the highest priority in the machine's queue, or -1. Scheduled steps leave the queue."""
-    queue = _queue(floor, machine)
+    queue = _queue(sim, machine)
     calendar = at(shop.machine_calendar, machine)
     before = at(g.machine_prev, opening_node(shop, machine))
     worked = open_time(shop.calendars, calendar, now)
@@ -159,19 +159,19 @@ def _choose(shop: Shop, g: Graph, floor: Floor, rule: Rule, machine: int, now: i
     i = int(0)
     while i < wp.min(length(queue), _CANDIDATES):
         option = item_at(queue, i)
-        x = at(floor.node_of, option)
-        if at(floor.missing, x) < 0:
+        x = at(sim.node_of, option)
+        if at(sim.missing, x) < 0:
             remove(queue, i)
             continue
         start = at(g.worked, before) + setup_time(shop, at(g.setup_from, before), at(shop.option_to, option))
         if _arrival(shop, g, x) > now:
             start = wp.max(start, open_time(shop.calendars, calendar, _arrival(shop, g, x)))
         waste = float(wp.max(start - worked, 0)) + slow * float(
-            at(shop.option_duration, option) - at(floor.fastest, x)
+            at(shop.option_duration, option) - at(sim.fastest, x)
         )
         slack = float(wp.max(key_at(queue, i) - now, 0))
         discount = (1.0 + haste * slack) * (1.0 + thrift * waste)
-        priority = float_at(floor.merit, x) / (discount * discount)
+        priority = float_at(sim.merit, x) / (discount * discount)
         if priority > highest or chosen < 0:
             highest = priority
             chosen = option
@@ -180,50 +180,50 @@ def _choose(shop: Shop, g: Graph, floor: Floor, rule: Rule, machine: int, now: i
 
 
 @inline
-def _count_down(shop: Shop, g: Graph, floor: Floor, x: int, now: int, foresight: int) -> None:
+def _count_down(shop: Shop, g: Graph, sim: Simulation, x: int, now: int, foresight: int) -> None:
     """One more of x's predecessors is scheduled. After the last, x is announced to its machines."""
     if option_count(shop, x) > 0:
-        store(floor.missing, x, at(floor.missing, x) - 1)
-        if at(floor.missing, x) == 0:
-            push(floor.events, 2 * wp.min(wp.max(_arrival(shop, g, x) - foresight, now), NEVER - 1), x)
+        store(sim.missing, x, at(sim.missing, x) - 1)
+        if at(sim.missing, x) == 0:
+            push(sim.events, 2 * wp.min(wp.max(_arrival(shop, g, x) - foresight, now), NEVER - 1), x)
 
 
 @outline
 def dispatch(shop: Shop, g: Graph, scratch: Row, rule: Rule, blur: float, seed: int) -> None:
     """Write a sequence and options into `g`. Meanwhile a machine's opening node links back to its last."""
-    floor = _empty_floor(shop, scratch)
+    sim = _simulation(shop, scratch)
     reset_boundaries(shop, g)
-    _rate_steps(shop, floor, rule, blur, seed)
+    _rate_steps(shop, sim, rule, blur, seed)
     foresight = int(wp.min(0.3 * wp.exp(rule[FORESIGHT]) * shop.mean_duration, float(NEVER)))
-    store(floor.events, 0, 0)
+    store(sim.events, 0, 0)
     for m in range(shop.machine_free.size):
-        store(_queue(floor, m), 0, 0)
-        store(floor.wakes, m, FAR)
+        store(_queue(sim, m), 0, 0)
+        store(sim.wakes, m, FAR)
         store(g.machine_prev, opening_node(shop, m), opening_node(shop, m))
     for job in range(shop.job_first.size):
         x = at(shop.job_first, job)
-        store(floor.missing, x, at(floor.missing, x) + 1)
-        _count_down(shop, g, floor, x, 0, foresight)
+        store(sim.missing, x, at(sim.missing, x) + 1)
+        _count_down(shop, g, sim, x, 0, foresight)
 
     count = int(0)
     while count < shop.size:
-        now = key_at(floor.events, 0) >> 1
-        x = item_at(floor.events, 0)
-        remove(floor.events, 0)
+        now = key_at(sim.events, 0) >> 1
+        x = item_at(sim.events, 0)
+        remove(sim.events, 0)
         if x >= 0:
             for option in range(at(shop.first_option, x), at(shop.first_option, x + 1)):
                 machine = at(shop.option_machine, option)
-                push(_queue(floor, machine), at(floor.deadline, x), option)
-                slower = at(shop.option_duration, option) - at(floor.fastest, x)
-                _wake(shop, g, floor, machine, wp.min(_arrival(shop, g, x) + slower, NEVER))
+                push(_queue(sim, machine), at(sim.deadline, x), option)
+                slower = at(shop.option_duration, option) - at(sim.fastest, x)
+                _wake(shop, g, sim, machine, wp.min(_arrival(shop, g, x) + slower, NEVER))
             continue
         machine = -1 - x
-        if wp.min(at(floor.wakes, machine), NEVER - 1) != now:
+        if wp.min(at(sim.wakes, machine), NEVER - 1) != now:
             continue  # it was woken sooner
-        store(floor.wakes, machine, FAR)
-        option = _choose(shop, g, floor, rule, machine, now)
+        store(sim.wakes, machine, FAR)
+        option = _choose(shop, g, sim, rule, machine, now)
         if option >= 0:
-            x = at(floor.node_of, option)
+            x = at(sim.node_of, option)
             before = at(g.machine_prev, opening_node(shop, machine))
             assign(shop, g, x, option)
             store(g.machine_prev, x, before)
@@ -232,10 +232,10 @@ def dispatch(shop: Shop, g: Graph, scratch: Row, rule: Rule, blur: float, seed: 
             store(g.machine_prev, opening_node(shop, machine), x)
             store(g.sequence, count, x)
             count += 1
-            store(floor.missing, x, -1)
-            _count_down(shop, g, floor, x + 1, now, foresight)
-            _count_down(shop, g, floor, at(shop.follower, x), now, foresight)
-            _wake(shop, g, floor, machine, now)
+            store(sim.missing, x, -1)
+            _count_down(shop, g, sim, x + 1, now, foresight)
+            _count_down(shop, g, sim, at(shop.follower, x), now, foresight)
+            _wake(shop, g, sim, machine, now)
 
 
 @inline

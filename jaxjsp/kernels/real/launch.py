@@ -14,8 +14,6 @@ _PREPARE = Kernel(prepare_kernel, outputs=1)
 _SEARCH = Kernel(search_kernel, outputs=4, updated=1)
 KERNELS = _PREPARE, _SEARCH
 
-_KNOBS = [0.25, 0, 0, 1e5, 1, 4, 1, 0.05, 0.75, 0.9, 0.35, 0.8, 0.7, 0.5, 0.8, 1, 2, 0, 0.55, 0, 0, 0, 0, 0]
-
 
 class RealIndividual(NamedTuple):
     """A schedule of a real shop. Kept steps and padding have zeros."""
@@ -24,6 +22,11 @@ class RealIndividual(NamedTuple):
     ranks: Array  # [..., O] in an order of all operations by time, which each machine follows
     positions: Array  # [..., O] on the machine; they follow from the other two, and serve the distance
     score: Array  # [..., 3] the cost's upper and lower 31 bits, and the makespan in ticks
+
+    @property
+    def decisions(self) -> Array:
+        """[..., 2 O] equal for equal schedules."""
+        return jnp.concatenate([self.machines, self.positions], axis=-1)
 
 
 class Effort(NamedTuple):
@@ -34,7 +37,6 @@ class Effort(NamedTuple):
     iterations: Any
     window: Any  # operations searched at a time
     tenure: Any  # undoing a move is tabu for this many iterations, and up to twice as many more at random
-    stay: Any  # the same for leaving a machine that an operation has just moved to
     work_weight: Any  # float: the share of an added duration that counts against a tabu move
     shorten_from: Any  # the iteration from which the annealing shortens the makespan at the same cost
     hot: Any  # float: its first temperature
@@ -57,7 +59,7 @@ class Search(NamedTuple):
 
 def start(shop: RealShop, origin: RealIndividual, effort: Effort, active: Array) -> Search:
     """A search from any machines and ranks, which are repaired. One that is not `active` costs nothing."""
-    settings = jnp.stack([_word(jnp.asarray(value)) for value in [*effort, *map(float, _KNOBS)]])
+    settings = jnp.stack([_word(jnp.asarray(value)) for value in effort])
     scratch = _prepare(shop, active, settings, origin.ranks, origin.machines)
     return Search(origin, jnp.int32(0), settings, scratch)
 

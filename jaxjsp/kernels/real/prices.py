@@ -6,23 +6,9 @@ critical path runs through it. Prices tell which operations are worth moving, an
 
 import warp as wp
 
-from jaxjsp.kernels.real.calendars import clock_start, open_time
 from jaxjsp.kernels.real.graph import Graph, node_row, option_count, ready_time
-from jaxjsp.kernels.real.progress import Progress
-from jaxjsp.kernels.real.rows import (
-    Row,
-    at,
-    chance,
-    fill,
-    float_at,
-    inline,
-    long_at,
-    outline,
-    store,
-    store_float,
-)
+from jaxjsp.kernels.real.rows import Row, at, fill, float_at, inline, long_at, outline, store, store_float
 from jaxjsp.kernels.real.shop import NEVER, NOBODY, Shop
-from jaxjsp.kernels.real.timing import finish_time, time_node
 
 PRICE_ROWS = 10
 
@@ -46,18 +32,18 @@ class Prices:
     by_job: Row  # its whole price if its job's previous step sets its start, else 0
     by_machine: Row  # its whole price if its machine does
     critical: Row  # the operations that have a price
-    latest: Row
+    latest: Row  # by node after the window: its latest start that costs nothing
 
 
 @inline
-def _strictness(shop: Shop, shortening: bool) -> float:
+def strictness(shop: Shop, shortening: bool) -> float:
     """While the makespan is being shortened, the least rise in cost outweighs any gain."""
     return wp.where(shortening, 8.0 * shop.mean_duration, 1.0)
 
 
 @inline
 def prices_in(shop: Shop, scratch: Row, shortening: bool) -> Prices:
-    strict = _strictness(shop, shortening)
+    strict = strictness(shop, shortening)
     return Prices(
         node_row(scratch, shop, 0), node_row(scratch, shop, 1), node_row(scratch, shop, 2),
         node_row(scratch, shop, 3), node_row(scratch, shop, 4),
@@ -136,7 +122,7 @@ def job_price(prices: Prices, x: int) -> float:
 
 
 @inline
-def update_prices(shop: Shop, g: Graph, prices: Prices, last: int, soft: float) -> int:
+def update_prices(shop: Shop, g: Graph, prices: Prices, last: int) -> int:
     """Pass prices back from the exits, where `last` sets the makespan, and count the critical operations."""
     store_float(prices.by_job, last + 1, prices.makespan_rate * float(last != NOBODY))
     count = int(0)
@@ -148,12 +134,8 @@ def update_prices(shop: Shop, g: Graph, prices: Prices, last: int, soft: float) 
         held = int(at(g.worked, before) + at(g.setup, x) >= at(g.worked, x) - at(g.duration, x))
         if shop.has_unbroken:
             held |= int(at(g.end, before) > ready_time(shop, g, x)) & at(shop.unbroken, x)
-        share = float(held)
-        if soft > 0.0:
-            arrival = open_time(shop.calendars, at(g.calendar, x), ready_time(shop, g, x))
-            share = wp.clamp(0.5 + soft * float(at(g.worked, before) + at(g.setup, x) - arrival), 0.0, 1.0)
-        store_float(prices.by_machine, x, price * share)
-        store_float(prices.by_job, x, price * (1.0 - share))
+        store_float(prices.by_machine, x, price * float(held))
+        store_float(prices.by_job, x, price * float(1 - held))
         store(prices.critical, count, x)
         count += int(price > 0.0) & int(x < shop.routes)
         i -= 1
@@ -167,8 +149,8 @@ def forget_makespan(prices: Prices, last: int) -> None:
 
 
 @outline
-def price_jobs(shop: Shop, g: Graph, prices: Prices, seed: int, knobs: Row) -> int:
-    """Price the whole graph by the objective. Gives a place in it, drawn by the prices, to search around."""
+def price_jobs(shop: Shop, g: Graph, prices: Prices) -> int:
+    """Price the whole graph by the objective, and count the critical operations."""
     fill(prices.rate, 0)
     fill(prices.floor, 0)
     fill(prices.steep, 0)
@@ -177,7 +159,7 @@ def price_jobs(shop: Shop, g: Graph, prices: Prices, seed: int, knobs: Row) -> i
     fill(prices.own, 0)
     fill(prices.by_job, 0)
     fill(prices.by_machine, 0)
-    strict = _strictness(shop, prices.shortening)
+    strict = strictness(shop, prices.shortening)
     for job in range(shop.job_last.size):
         x = at(shop.job_last, job)
         store_float(prices.rate, x, strict * float(long_at(shop.flow_rate, job)))
@@ -185,96 +167,7 @@ def price_jobs(shop: Shop, g: Graph, prices: Prices, seed: int, knobs: Row) -> i
         store_float(prices.fee, x, strict * float(long_at(shop.late_fee, job)))
         store(prices.limit, x, at(shop.due, job) - at(shop.wait_after, x))
         update_own_price(shop, g, prices, x)
-        slack = float(at(prices.limit, x) - at(g.end, x)) / (float_at(knobs, 2) * shop.mean_duration + 0.001)
-        if slack >= 0.0 and not prices.shortening:
-            store_float(
-                prices.own,
-                x,
-                float_at(prices.own, x) + float_at(prices.steep, x) * wp.max(1.0 - slack, 0.0) * 0.5,
-            )
     last = last_exit(shop, g, 0)[1]
-    count = update_prices(shop, g, prices, last, float_at(knobs, 17) / shop.mean_duration)
+    count = update_prices(shop, g, prices, last)
     forget_makespan(prices, last)
-    drawn = int(chance(seed, 0) * float(shop.size))
-    total = float(0.0)
-    for i in range(count):
-        x = at(prices.critical, i)
-        weight = wp.sqrt(price_of(prices, x))
-        total += weight
-        if chance(seed, i + 1) * total <= weight:
-            drawn = at(g.place, x)
-    return drawn
-
-
-@inline
-def _latest_end(shop: Shop, g: Graph, prices: Prices, x: int, makespan: int) -> int:
-    """In clock time, the latest end of x that its job allows at no cost."""
-    if not ends_job(shop, x):
-        arrival = clock_start(shop.calendars, at(g.calendar, x + 1), at(prices.latest, x + 1))
-        return wp.max(arrival - at(shop.wait_after, x), at(g.end, x))
-    limit = wp.where(float_at(prices.rate, x) > 0.0, 0, at(prices.limit, x))
-    if prices.makespan_rate > 0.0:
-        limit = wp.min(limit, makespan - at(shop.wait_after, x))
-    return wp.max(limit, at(g.end, x))
-
-
-@outline
-def find_latest_starts(shop: Shop, g: Graph, prices: Prices, high: int, makespan: int) -> None:
-    """In open time, how late each node of the whole graph from place `high` on can start at no cost."""
-    for i in range(shop.size - 1, high - 1, -1):
-        x = at(g.sequence, i)
-        after = at(g.machine_next, x)
-        end = open_time(shop.calendars, at(g.calendar, x), _latest_end(shop, g, prices, x, makespan))
-        if after < shop.routes:
-            end = wp.min(end, at(prices.latest, after) - at(g.setup, after))
-        store(prices.latest, x, wp.max(end, at(g.worked, x)) - at(g.duration, x))
-
-
-@outline
-def price_exits(
-    shop: Shop, graph: Graph, prices: Prices, progress: Progress, makespan: int, knobs: Row
-) -> Progress:
-    """Give each exit of a new window the cost of what follows it: the price, and more beyond the slack.
-
-    Closing nodes join the order, with the start of the operation that they stand for as their end.
-    """
-    g = graph
-    p = progress
-    steep = float_at(knobs, 3) * shop.mean_rate * _strictness(shop, prices.shortening)
-    pressure = float_at(knobs, 4) * shop.mean_rate * float(not prices.shortening)
-    for i in range(g.exit_count):
-        x = at(g.exits, i)
-        if x >= shop.routes:
-            follower = at(g.spare, x)
-            stretch = float_at(shop.machine_stretch, at(g.machine, x))
-            arrival = open_time(shop.calendars, at(g.calendar, follower), ready_time(shop, g, follower))
-            store(g.end, x - 1, arrival)
-            store(g.order, g.count, x)
-            store(g.place, x, g.count)
-            g.count += 1
-            time_node(shop, g, x)
-            slack = float(at(prices.latest, follower) - at(g.end, x))
-            rate = price_of(prices, follower) * (1.0 + float_at(knobs, 1)) + pressure / (
-                1.0 + slack / (float_at(knobs, 5) * shop.mean_duration)
-            )
-            store_float(prices.rate, x, stretch * rate)
-            store_float(prices.steep, x, stretch * steep)
-            store(prices.limit, x, at(prices.latest, follower))
-        elif not ends_job(shop, x):
-            before = at(g.machine_prev, x + 1)
-            store_float(prices.rate, x, float_at(prices.by_job, x + 1))
-            store(prices.floor, x, wp.min(at(g.end, before) - at(shop.wait_after, x), at(g.end, x)))
-            store_float(prices.steep, x, steep * 4.0 * float_at(knobs, 0))
-            store(prices.limit, x, _latest_end(shop, g, prices, x, makespan))
-    fill(prices.by_job, 0)
-    fill(prices.by_machine, 0)
-    fill(prices.own, 0)
-    for i in range(g.exit_count):
-        update_own_price(shop, g, prices, at(g.exits, i))
-    p.count = g.count
-    p.retimed = NEVER
-    p.makespan_outside = 0
-    for job in range(shop.job_last.size):
-        if at(g.place, at(shop.job_last, job)) < 0:
-            p.makespan_outside = wp.max(p.makespan_outside, finish_time(shop, g, job))
-    return p
+    return count

@@ -5,14 +5,13 @@ import warp as wp
 from jaxjsp.kernels.real.rows import Row, at, inline, store
 from jaxjsp.kernels.real.timing import Score
 
-SEED, METHOD, ITERATIONS, WINDOW, TENURE, STAY, WORK_WEIGHT, SHORTEN_FROM = range(8)
-HOT, COLD, WANDER, RESTART, BLUR, RULES_UNTIL, RULE_COST = range(8, 15)
+SEED, METHOD, ITERATIONS, WINDOW, TENURE, WORK_WEIGHT, SHORTEN_FROM = range(7)
+HOT, COLD, WANDER, RESTART, BLUR, RULES_UNTIL, RULE_COST = range(7, 14)
 """The columns of a search's settings, which `launch.Effort` describes."""
-KNOBS = 15
 
 TABU_SEARCH, ANNEALING = range(2)
 
-PROGRESS_WORDS = 24
+PROGRESS_WORDS = 16
 
 
 @wp.struct
@@ -30,8 +29,7 @@ class Progress:
     noted: Score  # of the schedule that it will close with; exact only if the window is the whole shop
     shortening: bool  # the makespan, at the same cost
     makespan_outside: int  # the last finish of the jobs that do not end in it
-    critical: int  # operations that had a price when the prices were last updated
-    retimed: int  # nodes since then
+    critical: int  # its operations that have a price, or -1 while the prices are out of date
 
 
 @inline
@@ -61,7 +59,6 @@ def store_progress(row: Row, p: Progress) -> None:
     store(row, 13, int(p.shortening))
     store(row, 14, p.makespan_outside)
     store(row, 15, p.critical)
-    store(row, 16, p.retimed)
 
 
 @inline
@@ -69,5 +66,5 @@ def progress_at(row: Row) -> Progress:
     return Progress(
         at(row, 0), _score_at(row, 1), at(row, 4) > 0,
         at(row, 5), at(row, 6), at(row, 7), at(row, 8), at(row, 9),
-        _score_at(row, 10), at(row, 13) > 0, at(row, 14), at(row, 15), at(row, 16),
+        _score_at(row, 10), at(row, 13) > 0, at(row, 14), at(row, 15),
     )  # fmt: skip

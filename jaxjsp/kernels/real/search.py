@@ -7,11 +7,12 @@ import warp as wp
 
 from jaxjsp.kernels.native import Ints, Table, claim
 from jaxjsp.kernels.real import progress as setting
-from jaxjsp.kernels.real.annealing import ANNEALING_ROWS, anneal, start_annealing
+from jaxjsp.kernels.real.annealing import anneal
 from jaxjsp.kernels.real.dispatch import RULE_WORDS, Rule, dispatch, varied
+from jaxjsp.kernels.real.exits import costly_place, find_latest_starts, makespan_outside, price_exits
 from jaxjsp.kernels.real.graph import FAR, GRAPH_ROWS, Graph, empty_graph, node_row
 from jaxjsp.kernels.real.individuals import Best, keep_best, load, return_to_best, write_best
-from jaxjsp.kernels.real.prices import find_latest_starts, price_exits, price_jobs, prices_in
+from jaxjsp.kernels.real.prices import price_jobs, prices_in
 from jaxjsp.kernels.real.progress import (
     PROGRESS_WORDS,
     TABU_SEARCH,
@@ -37,17 +38,19 @@ from jaxjsp.kernels.real.rows import (
 from jaxjsp.kernels.real.shop import Shop, read_shop
 from jaxjsp.kernels.real.tabu import MOST_PAIRS, start_tabu_search, tabu_search
 from jaxjsp.kernels.real.timing import WORST, Score, is_optimal, no_worse, score_of, update_tails
+from jaxjsp.kernels.real.trials import ANNEALING_ROWS, start_trials
 from jaxjsp.kernels.real.windows import DIGITS, close_window, open_window, sort_by_time, whole_graph
 
 wp.set_module_options({"enable_backward": False})
 
 _FRONT = PROGRESS_WORDS + RULE_WORDS + DIGITS
 _LASTING_ROWS = GRAPH_ROWS + 2
+_WINDOW_ITERATIONS = 2  # per operation in it; more on the largest shops, where opening one takes long
 
 
 def scratch_words(nodes: int, options: int) -> int:
     """A scratch row holds a few numbers, the graph, the best schedule, and what one method needs."""
-    return _FRONT + (_LASTING_ROWS + ANNEALING_ROWS) * nodes + max(5 * options, MOST_PAIRS)
+    return _FRONT + (_LASTING_ROWS + ANNEALING_ROWS) * nodes + 5 * options + MOST_PAIRS
 
 
 @wp.struct
@@ -146,30 +149,34 @@ def _in_window(graph: Graph, p: Progress) -> Graph:
 def _open(shop: Shop, whole: Graph, s: Search, progress: Progress) -> Progress:
     """Open the next window: anywhere for the tabu search, and where the prices are high for the annealing."""
     p = progress
-    knobs = part(s.settings, setting.KNOBS, 24)
     seed = fold(at(s.settings, setting.SEED), -1 - p.now)
     tabu = at(s.settings, setting.METHOD) == TABU_SEARCH
     width = wp.min(at(s.settings, setting.WINDOW), shop.size)
     p.shortening = p.now >= at(s.settings, setting.SHORTEN_FROM) or p.best.cost <= shop.cost_bound
     p.stop = at(s.settings, wp.where(tabu or p.shortening, setting.ITERATIONS, setting.SHORTEN_FROM))
     if width < shop.size or at(s.settings, setting.WANDER) != 0:
-        p.stop = wp.min(p.stop, p.now + wp.max(int(float_at(knobs, 16) * float(width)), shop.size // 16))
+        p.stop = wp.min(p.stop, p.now + wp.max(_WINDOW_ITERATIONS * width, shop.size // 16))
     prices = prices_in(shop, s.work, p.shortening)
-    middle = below(seed, 0, shop.size)
+    middle = below(seed, -1, shop.size)
     if not tabu:
-        middle = price_jobs(shop, whole, prices, seed, knobs) + below(seed, -1, width // 2 + 1) - width // 4
+        critical = price_jobs(shop, whole, prices)
+        middle = (
+            costly_place(shop, whole, prices, critical, seed) + below(seed, -2, width // 2 + 1) - width // 4
+        )
     p.low = wp.clamp(middle - width // 2, 0, shop.size - width)
     p.high = p.low + width
     if not tabu:
         find_latest_starts(shop, whole, prices, p.high, p.noted.makespan)
     g = open_window(shop, whole, p.low, p.high)
-    p.count = g.count
-    p.exit_count = g.exit_count
     if tabu:
         start_tabu_search(shop, g, s.work)
     else:
-        p = price_exits(shop, g, prices, p, p.noted.makespan, knobs)
-        start_annealing(shop, _in_window(g, p), s.work)
+        g.count = price_exits(shop, g, prices, p.noted.makespan)
+        p.makespan_outside = makespan_outside(shop, g)
+        p.critical = -1
+        start_trials(shop, g, s.work)
+    p.count = g.count
+    p.exit_count = g.exit_count
     return p
 
 

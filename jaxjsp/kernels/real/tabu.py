@@ -6,7 +6,7 @@ Loops inside an iteration use `while`: Warp's `range` tests its step's sign in e
 import warp as wp
 
 from jaxjsp.kernels.real.graph import FAR, OUTSIDE, Graph, node_row, put_behind, ready_time, take_out
-from jaxjsp.kernels.real.progress import KNOBS, SEED, STAY, TENURE, WORK_WEIGHT, Progress
+from jaxjsp.kernels.real.progress import SEED, TENURE, WORK_WEIGHT, Progress
 from jaxjsp.kernels.real.rows import Row, at, below, fill, float_at, fold, inline, outline, part, store
 from jaxjsp.kernels.real.shop import Shop, closing_node
 from jaxjsp.kernels.real.tabu_moves import NO_MOVE, SAME_MACHINE, Iteration, Move, choose_move, forbid_undoing
@@ -15,10 +15,14 @@ from jaxjsp.kernels.real.windows import note_window
 
 MOST_PAIRS = 1 << 14
 
+# An operation that changes its machine may not do so again, and may not go back, for one to three times:
+_STAY = 3
+_STAY_AWAY = 6
+
 
 @inline
 def _longest_exit(shop: Shop, g: Graph, seed: int) -> wp.int64:
-    """The longest path through the window: its length, random bits to break ties, and its last node."""
+    """The longest path through the window: 32 bits of length, 6 to break ties, and 26 for its last node."""
     top = wp.int64(-1)
     i = int(0)
     while i < g.exit_count:
@@ -82,6 +86,7 @@ def _iteration(shop: Shop, g: Graph, scratch: Row) -> Iteration:
     while pairs < wp.min(8 * g.count, MOST_PAIRS):
         pairs *= 2
     it.pair_tabu = part(scratch, 3 * it.path.size, pairs)
+    it.option_tabu = part(scratch, 3 * it.path.size + pairs, shop.option_machine.size)
     return it
 
 
@@ -90,6 +95,7 @@ def start_tabu_search(shop: Shop, g: Graph, scratch: Row) -> None:
     it = _iteration(shop, g, scratch)
     fill(it.pair_tabu, 0)
     fill(it.machine_tabu, 0)
+    fill(it.option_tabu, 0)
     for m in range(shop.machine_free.size):
         store(g.end, closing_node(shop, m), FAR)
 
@@ -101,10 +107,8 @@ def tabu_search(
     """Search the open window up to iteration `until`, and note each best schedule."""
     p = progress
     it = _iteration(shop, g, scratch)
-    it.knobs = part(settings, KNOBS, 24)
     it.work_weight = float_at(settings, WORK_WEIGHT)
     tenure = at(settings, TENURE)
-    stay = at(settings, STAY)
     while True:
         it.seed = fold(at(settings, SEED), p.now)
         top = _longest_exit(shop, g, it.seed)
@@ -120,12 +124,15 @@ def tabu_search(
         move = choose_move(shop, g, it)
         p.now += 1
         if move.source == NO_MOVE or wp.int64(it.best) <= shop.makespan_bound:
+            p.now = wp.min(p.now + shop.size // 64, p.stop)  # for the time that the next window takes to open
             p.stop = p.now
             p.finished = p.high - p.low == shop.size
             break
         if move.option == SAME_MACHINE:
             forbid_undoing(it, move, p.now + tenure + below(it.seed, 1, 2 * tenure))
         else:
-            store(it.machine_tabu, at(it.path, move.source), p.now + stay + below(it.seed, 1, 2 * stay))
+            x = at(it.path, move.source)
+            store(it.machine_tabu, x, p.now + _STAY + below(it.seed, 1, 2 * _STAY))
+            store(it.option_tabu, at(g.option, x), p.now + _STAY_AWAY + below(it.seed, 2, 2 * _STAY_AWAY))
         _make(shop, g, it, move)
     return p

@@ -7,13 +7,15 @@ operation also tries the gaps on its other machines, as in Mastrolilli and Gamba
 import warp as wp
 
 from jaxjsp.kernels.real.graph import FAR, Graph, option_count, ready_time, setup_between
-from jaxjsp.kernels.real.rows import Row, at, float_at, fold, inline, store
+from jaxjsp.kernels.real.rows import Row, at, fold, inline, store
 from jaxjsp.kernels.real.shop import Shop, opening_node, setup_time
 
 NO_MOVE = -1
 SAME_MACHINE = -1
 
 _INNER_REACH = 6  # with setups, the most places that an operation moves between the ends of a block
+_SLACK = 0.5  # in mean durations: how far a move may be rated below the path that it leaves behind
+_SETUP_WEIGHT = 0.15  # the share of any added setup time that counts against a move
 
 
 @wp.struct
@@ -22,12 +24,12 @@ class Iteration:
     first: int
     pair_tabu: Row  # by hashed pair of operations: until when they may not change order again
     machine_tabu: Row  # by node: until when it stays on its machine
+    option_tabu: Row  # by option: until when its operation may not return to it
     cursor: Row  # by machine: the last node that ends by the time at which the path has arrived
     now: int
     best: int  # a move rated below this is allowed even if tabu
     seed: int
-    work_weight: float
-    knobs: Row
+    work_weight: float  # the share of an added duration that counts against a move
 
 
 @wp.struct
@@ -74,13 +76,27 @@ def forbid_undoing(it: Iteration, move: Move, until: int) -> None:
 def _is_tabu(it: Iteration, source: int, target: int, option: int) -> bool:
     x = at(it.path, source)
     if option != SAME_MACHINE:
-        return at(it.machine_tabu, x) > it.now
+        return wp.max(at(it.machine_tabu, x), at(it.option_tabu, option)) > it.now
     until = int(0)
     i = target
     while i != source:
         until = wp.max(until, at(it.pair_tabu, _pair(it, x, at(it.path, i))))
         i += wp.where(target < source, 1, -1)
     return until > it.now
+
+
+@inline
+def _penalty(it: Iteration, duration: int, setups: int) -> int:
+    """For the work that a move adds. It is rounded at random, so that it also counts where times are short."""
+    share = it.work_weight * float(duration) + _SETUP_WEIGHT * float(setups)
+    return int(wp.floor(share + float(it.seed & 255) / 256.0))
+
+
+@inline
+def _setup_penalty(shop: Shop, it: Iteration, setups: int) -> int:
+    if shop.has_setups:
+        return _penalty(it, 0, setups)
+    return 0
 
 
 @inline
@@ -123,6 +139,7 @@ def _scan_block(
     # The stretch after u, up to v, once u has left: when it ends, and the longest path that leaves it.
     end = free + setup_between(shop, g, before, at(d.machine_next, u)) - at(g.setup, at(d.machine_next, u))
     longest = int(0)
+    without_u = end - free - at(g.setup, u)  # the setup time that its leaving adds
     # The stretch from u to before v, started at some time t: it ends at max(t + work, own_end), and the
     # longest path that leaves it is max(t + reach, own_longest).
     work = u_duration
@@ -146,17 +163,23 @@ def _scan_block(
         end = wp.max(end + setup, ready) + duration
         longest = wp.max(longest, end + rest)
         if other_job and (swap or at(d.tail, v) >= at(d.tail, u + d.step)):
-            u_end = wp.max(end + setup_between(shop, g, v, u), u_ready) + u_duration
-            estimate = wp.max(longest, u_end + wp.max(u_rest, setup_between(shop, g, u, after) + behind))
-            result = _better(it, result, estimate, 0, front, i, SAME_MACHINE)
+            into = setup_between(shop, g, v, u)
+            onward = setup_between(shop, g, u, after)
+            u_end = wp.max(end + into, u_ready) + u_duration
+            estimate = wp.max(longest, u_end + wp.max(u_rest, onward + behind))
+            extra = _setup_penalty(shop, it, without_u + into + onward - at(g.setup, after))
+            result = _better(it, result, estimate, extra, front, i, SAME_MACHINE)
 
         if other_job and not swap and at(d.head, u) >= at(d.head, v - d.step):
-            v_end = wp.max(free + setup_between(shop, g, before, v), ready) + duration
-            u_start = v_end + setup_between(shop, g, v, u)
+            into = setup_between(shop, g, before, v)
+            onward = setup_between(shop, g, v, u)
+            closing = setup_between(shop, g, at(d.machine_prev, v), after)
+            v_end = wp.max(free + into, ready) + duration
+            u_start = v_end + onward
             leaving = wp.max(wp.max(v_end + rest, u_start + reach), own_longest)
-            closing = setup_between(shop, g, at(d.machine_prev, v), after) + behind
-            estimate = wp.max(leaving, wp.max(u_start + work, own_end) + closing)
-            result = _better(it, result, estimate, 0, i, front, SAME_MACHINE)
+            estimate = wp.max(leaving, wp.max(u_start + work, own_end) + closing + behind)
+            added = into + onward + closing - at(g.setup, u) - setup - at(g.setup, after)
+            result = _better(it, result, estimate, _setup_penalty(shop, it, added), i, front, SAME_MACHINE)
 
         work += setup + duration
         own_end = wp.max(own_end + setup, ready) + duration
@@ -168,15 +191,19 @@ def _scan_block(
 
 @inline
 def _scan_machines(shop: Shop, g: Graph, it: Iteration, source: int, chosen: Move) -> Move:
-    """The operation at `source` tries each gap on its other machines that can neither close a cycle nor be
-    beaten by the gap beside it. Part of any added duration counts against the move, as work for later."""
+    """The operation at `source` tries the gaps on its other machines.
+
+    It skips those that could close a cycle, or that cannot beat the gap beside them. Part of any added
+    duration counts against a move, since the work has to be done somewhere.
+    """
     x = at(it.path, source)
     ready = ready_time(shop, g, x)
     rest = at(g.tail, x + 1) + at(shop.wait_after, x)
     left = at(g.machine_prev, x)
     right = at(g.machine_next, x)
-    remaining = at(g.end, left) + setup_between(shop, g, left, right) + at(g.tail, right)
-    remaining -= int((float_at(it.knobs, 1) + 0.5) * shop.mean_duration)
+    closing = setup_between(shop, g, left, right)
+    without_x = closing - at(g.setup, x) - at(g.setup, right)
+    remaining = at(g.end, left) + closing + at(g.tail, right) - int(_SLACK * shop.mean_duration)
     limit = int(chosen.rank >> wp.int64(16))
     if at(it.machine_tabu, x) > it.now and limit < FAR - 1:
         limit = wp.min(limit, it.best)
@@ -184,7 +211,7 @@ def _scan_machines(shop: Shop, g: Graph, it: Iteration, source: int, chosen: Mov
     option = at(shop.first_option, x)
     while option < at(shop.first_option, x + 1):
         duration = at(shop.option_duration, option)
-        extra = int(float(duration - at(g.duration, x)) * it.work_weight)
+        extra = _penalty(it, duration - at(g.duration, x), without_x)
         if wp.max(ready + duration + rest, remaining) + extra > limit:
             break  # the later options are slower still
         if option != at(g.option, x):
@@ -196,9 +223,15 @@ def _scan_machines(shop: Shop, g: Graph, it: Iteration, source: int, chosen: Mov
                 b = at(g.machine_next, b)
             store(it.cursor, machine, a)
             while True:
-                free = at(g.end, a) + setup_time(shop, at(g.setup_from, a), at(shop.option_to, option))
-                behind = at(g.tail, b) + setup_time(shop, at(shop.option_from, option), at(g.setup_to, b))
-                estimate = wp.max(ready, free) + duration + wp.max(rest, behind)
+                into = setup_time(shop, at(g.setup_from, a), at(shop.option_to, option))
+                onward = setup_time(shop, at(shop.option_from, option), at(g.setup_to, b))
+                estimate = (
+                    wp.max(ready, at(g.end, a) + into) + duration + wp.max(rest, onward + at(g.tail, b))
+                )
+                if shop.has_setups:
+                    extra = _penalty(
+                        it, duration - at(g.duration, x), without_x + into + onward - at(g.setup, b)
+                    )
                 result = _better(it, result, wp.max(estimate, remaining), extra, source, a, option)
                 if at(g.tail, b) <= rest or b >= shop.routes:
                     break
