@@ -87,7 +87,7 @@ def _is_tabu(it: Iteration, source: int, target: int, option: int) -> bool:
 
 @inline
 def _penalty(it: Iteration, duration: int, setups: int) -> int:
-    """For the work that a move adds. It is rounded at random, so that it also counts where times are short."""
+    """For the work that a move adds. Random rounding lets it count even where times are short."""
     share = it.work_weight * float(duration) + _SETUP_WEIGHT * float(setups)
     return int(wp.floor(share + float(it.seed & 255) / 256.0))
 
