@@ -101,7 +101,8 @@ class Memetic(Algorithm):
             )
         profile = Profile.of(problem)
         full = self._filled(profile.parameters(budget, self.population))
-        assert full.population and full.window and full.k_max is not None and full.iterations is not None
+        assert full.population and full.window and full.tenure
+        assert full.k_max is not None and full.iterations is not None
         parameters = RealParameters(
             k_max=np.int32(full.k_max),
             selection=np.int32(moves.SELECTION_RULES.index(full.selection)),
@@ -115,7 +116,7 @@ class Memetic(Algorithm):
             setups=np.bool_(profile.setups),
             ties=np.bool_(not problem.objective.is_makespan),
             one_line=np.bool_(full.k_max == 0 and not profile.tabu),
-            rule_cost=np.int32(profile.rule_cost(full.window)),
+            rule_cost=np.int32(profile.rule_cost(full.window, full.iterations, full.k_max)),
         )
         words = max(128 * operation_class(problem.instance.num_operations), 1 << 17)
         return Plan(

@@ -37,7 +37,7 @@ class RealEncoding(Encoding):
 
     def individual(self, schedule: Schedule) -> RealIndividual:
         free = ~self.problem.kept
-        rows = np.where(free, [schedule.machine, np.argsort(schedule.order), schedule.positions], 0)
+        rows = np.where(free, np.stack([schedule.machine, np.argsort(schedule.order), schedule.positions]), 0)
         score = *divmod(self.problem.cost(schedule), _WORD), min(schedule.terms.makespan, INFEASIBLE)
         fields: Any = *rows.astype(np.int32), np.array(score, np.int32)
         return RealIndividual(*fields)

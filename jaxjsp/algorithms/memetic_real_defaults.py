@@ -19,6 +19,7 @@ _DEFAULT_SECONDS = 30  # of one fast core, the most that a run with no stop rule
 _SHALLOW_FOR_TABU, _SHALLOW = 1.0, 4.0  # below this depth the run is one line of search
 _CHILD_SECONDS, _LINE_SECONDS = 0.5, 2.0  # checkpoints and callbacks wait for a generation
 _LONGEST_WALK = 64
+_FEWEST_RULES = 32
 
 
 @dataclass(frozen=True)
@@ -67,11 +68,14 @@ class Profile:
             return 0.3e-6 + 3e-9 * window * (1 + 0.2 * self.alternatives)
         return 0.6e-6 + (7e-9 if self.calendars else 3e-9) * window
 
-    def rule_cost(self, window: int) -> int:
-        """The iterations that take as long as one schedule by a dispatch rule."""
-        return math.ceil(
-            0.5e-6 * self.operations * (1 + 0.2 * self.alternatives) / self.iteration_seconds(window)
-        )
+    def rule_cost(self, window: int, iterations: int, k_max: int) -> int:
+        """The iterations that one schedule by a dispatch rule counts as: about those that take as long.
+
+        In one line of search the first few dozen rules gain more than anything else, so they always fit.
+        """
+        seconds = 0.5e-6 * self.operations * (1 + 0.2 * self.alternatives)
+        cost = seconds / self.iteration_seconds(window)
+        return max(math.ceil(cost if k_max else min(cost, iterations / _FEWEST_RULES)), 1)
 
     @property
     def evaluations(self) -> int:

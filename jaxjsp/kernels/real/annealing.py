@@ -8,6 +8,7 @@ import warp as wp
 
 from jaxjsp.kernels.real.graph import Graph
 from jaxjsp.kernels.real.prices import (
+    LastExit,
     Prices,
     exit_cost,
     forget_makespan,
@@ -51,11 +52,11 @@ def _temperature(shop: Shop, settings: Row, p: Progress) -> float:
 
 
 @inline
-def _last_exit(shop: Shop, g: Graph, prices: Prices, p: Progress) -> wp.vec2i:
+def _last_exit(shop: Shop, g: Graph, prices: Prices, p: Progress) -> LastExit:
     """The makespan and the node that sets it, if it has a price."""
     if prices.makespan_rate > 0.0:
         return last_exit(shop, g, p.makespan_outside)
-    return wp.vec2i(0, NOBODY)
+    return LastExit(0, NOBODY)
 
 
 @inline
@@ -106,7 +107,7 @@ def anneal(shop: Shop, g: Graph, scratch: Row, settings: Row, progress: Progress
     temperature = _temperature(shop, settings, p)
     while p.now < wp.min(until, p.stop):
         if p.critical < 0:
-            p.critical = update_prices(shop, g, prices, last[1])
+            p.critical = update_prices(shop, g, prices, last.node)
         if p.now % _SAME_TEMPERATURE == 0:
             temperature = _temperature(shop, settings, p)
         seed = fold(at(settings, SEED), p.now)
@@ -126,11 +127,11 @@ def anneal(shop: Shop, g: Graph, scratch: Row, settings: Row, progress: Progress
             retimed = retime(shop, g, t)
             exits = wp.where(retimed.size < g.exit_count, retimed, part(g.exits, 0, g.exit_count))
             new_last = _last_exit(shop, g, prices, p)
-            longer = prices.makespan_rate * float(new_last[0] - last[0])
+            longer = prices.makespan_rate * float(new_last.makespan - last.makespan)
             if _added_cost(shop, g, prices, t, exits) + longer <= allowed:
                 keep_times(shop, g, t, retimed)
                 _update_own_prices(shop, g, prices, exits)
-                forget_makespan(prices, last[1])
+                forget_makespan(prices, last.node)
                 last = new_last
                 p.critical = -1
                 if noting:

@@ -5,6 +5,8 @@ weight, and falls with its slack and with the time that the machine would waste:
 step that is still on its way, or by being slower than the step's fastest machine.
 """
 
+from typing import TYPE_CHECKING, Any, TypeAlias
+
 import warp as wp
 
 from jaxjsp.kernels.real.calendars import clock_start, open_time
@@ -31,7 +33,11 @@ from jaxjsp.kernels.real.windows import reset_boundaries
 _CANDIDATES = 48  # of a long queue, only so many with early deadlines are compared
 
 RULE_WORDS = 8
-Rule = wp.types.vector(RULE_WORDS, float)
+if TYPE_CHECKING:
+    Rule: TypeAlias = Any
+else:
+    Rule = wp.types.vector(RULE_WORDS, float)
+
 LEAD, PATIENCE, THRIFT, SLOWNESS, FORESIGHT, WEIGHT, LENGTH, BREVITY = range(RULE_WORDS)
 """A rule's parameters, in which a change of 1 is a large step. Their usual values are 0.
 

@@ -63,7 +63,7 @@ def pack(problem: Problem) -> RealShop:
 
 def _tables(fields: Fields) -> list[np.ndarray]:
     """The fields of `Shop` in its order, as words of 32 bits: first its single numbers, by their type."""
-    values = [np.asarray(fields[name]) for name in Shop.vars]
+    values = [np.asarray(fields[name]) for name in Shop.vars]  # type: ignore[attr-defined]
     kinds = np.int32, np.int64, np.float32
     singles = [np.array([x for x in values if x.ndim == 0 and x.dtype == kind], kind) for kind in kinds]
     return [np.ascontiguousarray(x).view(np.int32) for x in singles + [x for x in values if x.ndim]]

@@ -35,6 +35,12 @@ class Prices:
     latest: Row  # by node after the window: its latest start that costs nothing
 
 
+@wp.struct
+class LastExit:
+    makespan: int
+    node: int  # that sets it, or NOBODY if it is set outside the window
+
+
 @inline
 def strictness(shop: Shop, shortening: bool) -> float:
     """While the makespan is being shortened, the least rise in cost outweighs any gain."""
@@ -95,8 +101,8 @@ def update_own_price(shop: Shop, g: Graph, prices: Prices, x: int) -> None:
 
 
 @inline
-def last_exit(shop: Shop, g: Graph, outside: int) -> wp.vec2i:
-    """The makespan, and the node that sets it: NOBODY if it is set `outside` the window."""
+def last_exit(shop: Shop, g: Graph, outside: int) -> LastExit:
+    """`outside` is the last finish of the jobs that do not end in the window."""
     makespan = outside
     last = int(NOBODY)
     i = int(0)
@@ -107,7 +113,7 @@ def last_exit(shop: Shop, g: Graph, outside: int) -> wp.vec2i:
             makespan = finish
             last = x
         i += 1
-    return wp.vec2i(makespan, last)
+    return LastExit(makespan, last)
 
 
 @inline
@@ -167,7 +173,7 @@ def price_jobs(shop: Shop, g: Graph, prices: Prices) -> int:
         store_float(prices.fee, x, strict * float(long_at(shop.late_fee, job)))
         store(prices.limit, x, at(shop.due, job) - at(shop.wait_after, x))
         update_own_price(shop, g, prices, x)
-    last = last_exit(shop, g, 0)[1]
+    last = last_exit(shop, g, 0).node
     count = update_prices(shop, g, prices, last)
     forget_makespan(prices, last)
     return count

@@ -4,7 +4,7 @@ A `Row` is an address and a length. Warp's own array is 56 bytes, and a struct o
 to compile and to pass.
 """
 
-# mypy: disable-error-code="empty-body, no-untyped-def"
+# mypy: disable-error-code="arg-type, empty-body, no-untyped-def"
 
 from collections.abc import Callable
 from typing import Any
@@ -23,8 +23,8 @@ def inline(function: Callable[..., Any]) -> Any:
     """
     for name, kind in function.__annotations__.items():
         if name != "return" and len(getattr(kind, "vars", ())) > _FEW_FIELDS:
-            function.__annotations__[name] = wp.ref[kind]
-    return wp.func(function, inline=True)
+            function.__annotations__[name] = wp.ref[kind]  # type: ignore[misc]
+    return wp.func(inline=True)(function)
 
 
 outline = wp.func(inline=False)

@@ -22,7 +22,7 @@ _STAY_AWAY = 6
 
 @inline
 def _longest_exit(shop: Shop, g: Graph, seed: int) -> wp.int64:
-    """The longest path through the window: 32 bits of length, 6 to break ties, and 26 for its last node."""
+    """The longest path through the window: its length, random bits to break ties, and its last node."""
     top = wp.int64(-1)
     i = int(0)
     while i < g.exit_count:
