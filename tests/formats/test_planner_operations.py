@@ -258,6 +258,7 @@ def test_each_erp_is_understood(tmp_path, erp):
 
 
 ASKED = [
+    (f"{H} // A,1,Saw (x2),1", "2 like ones", {"machine_column": "Machine"}, "A: Saw (x2) 1"),
     (f"{H} // A,II,Mill,2 // A,I,Saw,1", "--step-column 'Step'", {"step_column": "Step"}, TWO),
     (
         "Machine,Job,Hours,Start // Mill,A,2,2027-03-02 // Mill,B,1,2027-03-01 // Saw,A,1,2027-03-01",
