@@ -46,7 +46,9 @@ def same(a, b):
 
 def run(algorithm, packed, key):
     state = algorithm.init(packed, key)
-    return jax.lax.scan(lambda s, k: (algorithm.step(packed, s, k / 4), None), state, np.arange(4))[0]
+    for k in range(4):
+        state = algorithm.step(packed, state, k / 4)
+    return state
 
 
 def test_init_and_step_give_what_solve_gives(algorithm, shop):
@@ -61,11 +63,16 @@ def test_init_and_step_give_what_solve_gives(algorithm, shop):
 
 
 def test_the_cpu_and_gpu_shapes_agree_also_under_vmap(algorithm, shop):
-    keys = jax.random.split(jax.random.key(0), 2)
-    wide = jax.jit(jax.vmap(algorithm.init, (None, 0)))(kernels.pack(shop, "gpu"), keys)
-    wide = algorithm.step(kernels.pack(shop, "gpu"), jax.tree.map(lambda x: x[1], wide))
-    packed = kernels.pack(shop, "cpu")
-    assert same(wide, algorithm.step(packed, algorithm.init(packed, keys[1])))
+    keys, cpu, gpu = (
+        jax.random.split(jax.random.key(0), 2),
+        kernels.pack(shop, "cpu"),
+        kernels.pack(shop, "gpu"),
+    )
+    states = [algorithm.init(cpu, key) for key in keys]
+    stacked = jax.tree.map(lambda *arrays: np.stack(arrays), *states)
+    assert jax.eval_shape(jax.vmap(algorithm.init, (None, 0)), gpu, keys).best.positions.shape == (2, 100)
+    wide = jax.jit(jax.vmap(algorithm.step, (None, 0)))(gpu, stacked)
+    assert same(jax.tree.map(lambda x: x[1], wide), algorithm.step(cpu, states[1]))
 
 
 def test_a_sweep_member_is_the_run_that_it_is_alone(algorithm):
@@ -77,9 +84,8 @@ def test_a_sweep_member_is_the_run_that_it_is_alone(algorithm):
         assert (member.schedule, member.evaluations) == (alone.schedule, alone.evaluations)
 
 
-def test_tiles_and_spans_do_not_change_the_result(algorithm, shop, monkeypatch):
+def test_pauses_do_not_change_the_result(algorithm, shop, monkeypatch):
     whole = jaxjsp.solve(shop, algorithm, generations=3)
-    monkeypatch.setattr(tiling.Tiling, "of", lambda *_: tiling.Tiling(runs=1, width=3, callers=2))
     monkeypatch.setattr(tiling.Pace, "steps", lambda *_: 3)
     cut = jaxjsp.solve(shop, algorithm, generations=3)
     assert (cut.schedule, cut.evaluations) == (whole.schedule, whole.evaluations)

@@ -130,7 +130,9 @@ def _parts(
     if column.is_named and column.role == "machine" and column.header.has("machine", "resource", "centre"):
         return [text]  # naming a column that needs no naming vouches for its names
     if count := _COUNT.search(text):
-        fix = f"count them in a column Count or, to take names as typed, add {naming(column.title, 'machine')}"
+        fix = (
+            f"count them in a column Count or, to take names as typed, add {naming(column.title, 'machine')}"
+        )
         found.ask_at(
             table, row, column, f"{text!r} may be one machine or {count[1] or count[2]} like ones: {fix}"
         )
