@@ -74,7 +74,7 @@ def test_fit_makes_a_rule_that_solve_takes(capsys):
         (["solve", "ft06", "--set", "mu=5"], "Memetic has no parameter 'mu'"),
         (["solve", "ft06", "--critical-path"], "add --gantt"),
         (["solve", "ft06", "--set", "population=many"], "population must be a whole number"),
-        (["solve", "ft06", "--time-limit", "-1"], "time_limit"),
+        (["solve", "ft06", "--time-limit", "-1"], "--time-limit"),
         (["solve", "ft06", "--device", "tpu"], "no device"),
         (["solve", "ft06", "--output", "nowhere/plan.csv"], "no folder"),
         (["solve", "ft06", "--output", "a.json", "--checkpoint", "a.json"], "would overwrite"),
@@ -143,7 +143,10 @@ def test_a_second_process_finds_its_programs_in_the_cache(tmp_path):
     environment = os.environ | {"JAXJSP_CACHE_DIR": str(tmp_path), "JAX_LOG_COMPILES": "1"}
     command = [*COMMAND, "solve", "ft06", *SMALL, "--generations", "1"]
     logs = [subprocess.run(command, env=environment, capture_output=True, text=True).stderr for _ in range(2)]
-    assert [log.count("cache hit") for log in logs] == [0, logs[0].count("Finished XLA compilation")]
+    assert [("Finished tracing" in log, "Finished XLA compilation" in log) for log in logs] == [
+        (True, True),
+        (False, False),
+    ]
     assert (tmp_path / "xla").stat().st_mode & 0o077 == 0
 
 
