@@ -47,7 +47,7 @@ class Profile:
             spread=float((shop.option_ticks - fastest).sum() / max(fastest.sum(), 1)),
             setups=len(shop.setups) > 0,
             calendars=calendars,
-            tabu=problem.objective.is_makespan and not calendars and _horizon(problem) < 0.4 * MAX_TICKS,
+            tabu=problem.objective.is_makespan and not calendars and _fits_tabu_search(problem),
         )
 
     @property
@@ -121,9 +121,10 @@ class Profile:
         return max(_LONGEST_WALK, k_max) if k_max or self.operations <= 2048 else 0
 
 
-def _horizon(problem: Problem) -> int:
-    """No schedule ends later, if there are no calendars. The tabu search adds times up without a check."""
+def _fits_tabu_search(problem: Problem) -> bool:
+    """It adds times up without a check, so even the worst schedule must leave room for a move's rating."""
     shop = problem.instance
     work = np.maximum.reduceat(shop.option_ticks, shop.option_offsets[:-1]).sum() + shop.wait_ticks.sum()
     setups = shop.num_operations * int(shop.setups[:, 3].max(initial=0))
-    return int(work) + setups + int(max(problem.ready.max(), problem.machine_free.max()))
+    begin = max(problem.ready.max(), problem.machine_free.max())
+    return int(begin + work + shop.option_ticks.max()) + setups <= MAX_TICKS
