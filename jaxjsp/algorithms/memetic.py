@@ -34,7 +34,7 @@ class Memetic(Algorithm):
 
     population: int | None = None
     iterations: int | None = None
-    """Tabu iterations per child."""
+    """Iterations of the local search per child: tabu search or, on some real shops, annealing."""
     k_max: int | None = None
     """The most steps of a walk. With 0 there is no walk, and each individual is only searched further."""
     radius: float | None = None
@@ -46,9 +46,9 @@ class Memetic(Algorithm):
     tenure: int | None = None
     """The fewest iterations for which undoing a move is tabu."""
     window: int | None = None
-    """The number of operations that the tabu search works on at a time."""
+    """The number of operations that the local search works on at a time."""
     rule: DispatchRule | None = None
-    """Builds the first schedules. Default: the shipped rule."""
+    """Builds the first schedules of a classic shop. Default: the shipped rule."""
 
     def __post_init__(self) -> None:
         self._check("population", settings.whole, 1)

@@ -10,14 +10,12 @@ import warp as wp
 from jaxjsp.kernels.real.rows import Row, at, inline, outline
 from jaxjsp.kernels.real.shop import NEVER
 
-SHIFT, LAST_BUCKET, BUCKETS, LIMIT, PERIOD, RISE, THEN = range(7)
-"""A map's header: a bucket is 2**SHIFT wide; from LIMIT on, each PERIOD of x adds RISE to y; and the
-map at THEN, if any, is applied to the result. LIMIT is 0 where there is one, to leave the fast path."""
-
 HEADER = 8
 """A calendar is the header of its map to open time, followed by that of its map to clock time."""
 
-TRUE_LIMIT = 7
+SHIFT, LAST_BUCKET, BUCKETS, FAST_LIMIT, PERIOD, RISE, THEN, LIMIT = range(HEADER)
+"""A map's header. A bucket is 2**SHIFT wide. From LIMIT on, each PERIOD of x adds RISE to y. The map at THEN,
+if any, is applied to the result. Below FAST_LIMIT, neither of those two rules is needed."""
 
 
 @inline
@@ -36,8 +34,8 @@ def _convert_slowly(maps: Row, first: int, time: int) -> int:
     x = time
     while header != 0:
         periods = int(0)
-        if x >= at(maps, header + TRUE_LIMIT):
-            periods = (x - at(maps, header + TRUE_LIMIT)) // at(maps, header + PERIOD) + 1
+        if x >= at(maps, header + LIMIT):
+            periods = (x - at(maps, header + LIMIT)) // at(maps, header + PERIOD) + 1
             x -= periods * at(maps, header + PERIOD)
         low = at(maps, _bucket(maps, header, x))
         high = at(maps, _bucket(maps, header, x) + 1)
@@ -58,7 +56,7 @@ def _convert(maps: Row, header: int, x: int) -> int:
     """Nearly always the corner is the bucket's own or the next, which takes no branch to tell apart."""
     corner = at(maps, _bucket(maps, header, x))
     corner += 2 * int(x >= at(maps, corner + 2))
-    if x >= at(maps, header + LIMIT) or x >= at(maps, corner + 2):
+    if x >= at(maps, header + FAST_LIMIT) or x >= at(maps, corner + 2):
         return _convert_slowly(maps, header, x)
     return _from_corner(maps, corner, x)
 
