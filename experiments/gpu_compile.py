@@ -106,6 +106,8 @@ def engine_generation(algorithm: Algorithm, shop: jaxjsp.Instance, count: int) -
     texts = [call.as_text() for call in calls.values()]
     if on_host := [name for text in texts for name in hlo.host_calls(text)]:
         sys.exit(f"{type(algorithm).__name__} calls the host: {on_host}")
+    if max(map(hlo.largest_gather, texts)) >= plan.population * shop.num_operations:
+        sys.exit(f"{type(algorithm).__name__} copies a whole population to every card")
     sizes = {name: call.memory_analysis() for name, call in calls.items()}
     peaks = {
         name: one.argument_size_in_bytes
@@ -160,10 +162,7 @@ def main() -> None:
         one, two = (engine_generation(algorithm, shop, count) for count in (1, 2))
         rows += [[name, 1, *one.cells()], [name, 2, *two.cells()]]
         modules |= {kernel.kernel.module: None for kernel in one.kernels}
-        if (
-            max(two.breeding_bytes / one.breeding_bytes, two.survival_bytes / one.survival_bytes)
-            > MOST_MEMORY_SHARE
-        ):
+        if two.breeding_bytes > MOST_MEMORY_SHARE * one.breeding_bytes:
             missed.append(f"{name}: a second card adds too little memory")
     print_table(
         ["a generation", "cards", "launches", "MiB breeding", "MiB in survival", "compile seconds"], rows

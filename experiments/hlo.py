@@ -1,5 +1,6 @@
 """Counting in the text of a program that XLA has compiled."""
 
+import math
 import re
 from functools import cache
 
@@ -42,3 +43,10 @@ def host_calls(text: str) -> list[str]:
     """Instructions that would send arrays to the host in mid-program."""
     callbacks = re.findall(r'custom_call_target="([^"]*callback[^"]*)"', text, re.IGNORECASE)
     return callbacks + re.findall(r" (infeed|outfeed|send|recv)\(", text)
+
+
+def largest_gather(text: str) -> int:
+    """The elements of the largest array that a collective leaves whole on every device."""
+    results = re.findall(r" = (.*?) all-(?:gather|reduce)(?:-start)?\(", text)
+    shapes = (shape for result in results for shape in re.findall(r"\[([\d,]+)\]", result))
+    return max((math.prod(map(int, shape.split(","))) for shape in shapes), default=0)

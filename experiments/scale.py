@@ -7,19 +7,32 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
+
+import jax
 
 import jaxjsp
-from experiments.common import apart, peak_gib, print_table, processor
+from experiments.common import apart, on_cores, peak_gib, print_table, processor
 from experiments.shops import random_shop, standard_text
+from jaxjsp.runtime.compiler import Executable
 
 LARGE = 65_536
 LIMIT = 10  # seconds
 
 
-def population(size: int) -> tuple[float, float]:
-    """Search seconds for the first two generations, and peak memory."""
-    result = jaxjsp.solve(jaxjsp.load("la38"), jaxjsp.DMSXF(population=size, mu=5), generations=1)
-    return result.search_seconds, peak_gib()
+def population(size: int) -> tuple[float, float, float]:
+    """Search seconds for the first two generations, the longest call, and peak memory. Walks are short."""
+    call, seconds = Executable.__call__, []
+
+    def timed(executable: Executable, *arguments: Any) -> Any:
+        begun = time.perf_counter()
+        outputs = jax.block_until_ready(call(executable, *arguments))
+        seconds.append(time.perf_counter() - begun)
+        return outputs
+
+    Executable.__call__ = timed  # type: ignore[method-assign, assignment]
+    result = jaxjsp.solve(jaxjsp.load("la38"), jaxjsp.DMSXF(population=size, k_max=2), generations=1)
+    return result.search_seconds, max(seconds), peak_gib()
 
 
 def sweep_and_loop() -> tuple[float, float]:
@@ -28,9 +41,9 @@ def sweep_and_loop() -> tuple[float, float]:
     jaxjsp.sweep(shop, algorithm, seeds=seeds, generations=0)
     jaxjsp.solve(shop, algorithm, generations=0)
     begun = time.perf_counter()
-    runs = jaxjsp.sweep(shop, algorithm, seeds=seeds, generations=20)
+    runs = jaxjsp.sweep(shop, algorithm, seeds=seeds, generations=10)
     between = time.perf_counter()
-    alone = [jaxjsp.solve(shop, algorithm, seed=seed, generations=20) for seed in seeds]
+    alone = [jaxjsp.solve(shop, algorithm, seed=seed, generations=10) for seed in seeds]
     ended = time.perf_counter()
     assert [run.schedule for run in runs.results] == [run.schedule for run in alone]
     return between - begun, ended - between
@@ -54,10 +67,11 @@ def lateness(file: Path, algorithm: str, interrupt: bool) -> float:
 
 def main() -> None:
     print(processor(), end="\n\n")
-    (tenth, _), (whole, memory) = apart(population, LARGE // 10), apart(population, LARGE)
+    (tenth, _, _), (whole, longest, memory) = apart(population, LARGE // 10), apart(population, LARGE)
     batched, looped = apart(sweep_and_loop)
     rows = [
-        [f"{LARGE:,} individuals of la38: peak memory", f"{memory} GiB", "at most 2"],
+        [f"{LARGE:,} individuals of la38: peak memory", f"{memory} GiB", "at most 1"],
+        ["their longest call", f"{longest:.2f} s", "about 1"],
         [
             "their time against a tenth's",
             f"{whole:.1f} s / {tenth:.1f} s = {whole / tenth:.1f}",
@@ -73,7 +87,8 @@ def main() -> None:
         file = Path(folder, "shop.txt")
         file.write_text(standard_text(random_shop(400, 250, 0)))
         for algorithm in ("memetic", "dmsxf"):
-            lateness(file, algorithm, interrupt=False)  # fills the cache
+            solve = [sys.executable, "-m", "jaxjsp", "solve", file, "--algorithm", algorithm]
+            on_cores(None, [*solve, "--time-limit", 0.01])  # fills the cache
             for event, interrupt, target in (("the time limit", False, 3), ("Ctrl-C", True, 2)):
                 what = f"100,000 operations, {algorithm}: from {event} to the end"
                 rows.append([what, f"{lateness(file, algorithm, interrupt):.1f} s", f"at most {target}"])

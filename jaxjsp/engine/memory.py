@@ -63,7 +63,8 @@ def _available(devices: Devices, limit: int | None) -> int:
 def _held(run: Run, devices: Devices) -> int:
     row = sum(leaf.nbytes for leaf in jax.tree.leaves(run.start.padded_nobody(devices.layout)))
     places = run.plan.population if devices.count > 1 else run.plan.program.capacity
-    return math.ceil(places / devices.count) * row * _COPIES + places * _BOOKKEEPING
+    shop = sum(leaf.nbytes for leaf in jax.tree.leaves(run.start.packed(devices.layout)))
+    return math.ceil(places / devices.count) * row * _COPIES + places * _BOOKKEEPING + shop
 
 
 def _size(count: int) -> str:

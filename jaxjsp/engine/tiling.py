@@ -15,6 +15,7 @@ CALL_SECONDS = 0.5
 
 _CPU_ROWS = 128  # children per call and core: enough to fill the decoder's lanes, few enough for the cache
 _NATIVE_ROWS = 8  # at least so many per core where Warp breeds, since it skips the rows that are not in use
+_CARD_ROWS = 2**15  # enough to fill a card; in a wider tile, the places of stopped runs would cost time
 
 
 class Tiling(NamedTuple):
@@ -41,6 +42,8 @@ class Tiling(NamedTuple):
             return cls(min(runs, most_rows // width, 4 * devices.cores), width, callers)
         if devices.layout == "cpu":
             most_rows = min(most_rows, _CPU_ROWS, max(int(2 * CALL_SECONDS / cost.step_seconds), 1))
+        elif runs > 1:
+            most_rows = min(most_rows, _CARD_ROWS)
         if shard <= most_rows and runs >= callers:
             return cls(_even_share(runs, most_rows // shard, callers), shard, callers)
         return cls(1, _even_share(shard, most_rows, callers), callers)

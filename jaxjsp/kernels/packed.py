@@ -96,7 +96,7 @@ def pack(instance: Instance, layout: Layout | None = None) -> PackedShop:
     instance = checked_shop(instance)
     if layout not in (None, "cpu", "gpu"):
         raise InputError(f"layout must be 'cpu' or 'gpu', not {layout!r}")
-    if not instance.is_classic and (features := Problem(instance, "makespan").features):
+    if not instance.is_classic and (features := Problem(instance).features):
         raise InputError(f"these kernels are for classic shops, and cannot honour {', '.join(features)}")
     return jax.device_put(
         pack_on_host(instance, layout or ("cpu" if jax.default_backend() == "cpu" else "gpu"))

@@ -136,3 +136,13 @@ def test_a_seed_gives_what_the_first_release_gave(algorithm, shop):
         pytest.skip("only the paper's algorithms are fixed")
     result = jaxjsp.solve(shop, algorithm, seed=3, generations=25)
     assert (result.makespan, result.evaluations, int(result.schedule.positions @ np.arange(100))) == released
+
+
+def test_what_it_cannot_honour_is_refused_by_name(algorithm):
+    flexible = Instance.from_jobs([[jaxjsp.Step({"a": 1, "b": 2})]], due=[5])
+    for refused in (kernels.pack, jaxjsp.fit):
+        with pytest.raises(jaxjsp.InputError, match="alternative machines, due times"):
+            refused(flexible)
+    if not isinstance(algorithm, Memetic):
+        with pytest.raises(jaxjsp.InputError, match="alternative machines, due times"):
+            jaxjsp.solve(flexible, algorithm)

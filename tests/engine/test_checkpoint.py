@@ -115,3 +115,13 @@ def test_a_run_from_version_1_goes_on_as_an_unbroken_one(shop, tmp_path):
     )
     whole = solve(shop, SMALL, generations=9)
     assert (resumed.schedule, resumed.evaluations) == (whole.schedule, whole.evaluations)
+
+
+def test_a_stored_checkpoint_of_a_real_shop_opens(tmp_path):
+    shop, file = jaxjsp.read(STORED / "factory.json"), shutil.copy(STORED / "factory-v2.npz", tmp_path)
+    algorithm = Memetic(population=4, iterations=30, k_max=3)
+    kept = solve(shop, algorithm, generations=2, checkpoint=file)
+    assert (kept.generations, kept.search_seconds) == (2, 0) and kept.cost < kept.history[0].cost
+    assert solve(shop, algorithm, generations=3, checkpoint=file).cost <= kept.cost
+    with pytest.raises(InputError, match="another shop, objective or kept plan"):
+        solve(shop, algorithm, objective="flow_time", checkpoint=file)
