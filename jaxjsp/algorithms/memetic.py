@@ -90,9 +90,10 @@ class Memetic(Algorithm):
         )
 
     def _plan_real(self, problem: Problem, budget: Budget) -> Plan:
-        from jaxjsp.algorithms.memetic_real import RealEncoding, RealParameters, RealProgram
+        from jaxjsp.algorithms import (
+            memetic_real,  # importing its kernels would slow the start on classic shops
+        )
         from jaxjsp.algorithms.memetic_real_defaults import Profile
-        from jaxjsp.kernels.real import operation_class
 
         if self.rule is not None:
             raise InputError(
@@ -101,34 +102,7 @@ class Memetic(Algorithm):
             )
         profile = Profile.of(problem)
         full = self._filled(profile.parameters(budget, self.population))
-        assert full.population and full.window and full.tenure
-        assert full.k_max is not None and full.iterations is not None
-        parameters = RealParameters(
-            k_max=np.int32(full.k_max),
-            selection=np.int32(moves.SELECTION_RULES.index(full.selection)),
-            radius=np.float32(full.radius),
-            threshold=np.float32(full.threshold),
-            iterations=np.int32(full.iterations),
-            tenure=np.int32(full.tenure),
-            window=np.int32(full.window),
-            work_weight=np.float32(profile.work_weight),
-            tabu=np.bool_(profile.tabu),
-            setups=np.bool_(profile.setups),
-            ties=np.bool_(not problem.objective.is_makespan),
-            one_line=np.bool_(full.k_max == 0 and not profile.tabu),
-            rule_cost=np.int32(profile.rule_cost(full.window, full.iterations, full.k_max)),
-        )
-        words = max(128 * operation_class(problem.instance.num_operations), 1 << 17)
-        return Plan(
-            algorithm=full,
-            program=RealProgram(profile.capacity(full.population), profile.walk_length(full.k_max)),
-            setting=Setting(parameters, np.int32(full.population)),
-            steps=full.iterations,
-            cost=Cost(profile.iteration_seconds(full.window), 4 * words),
-            encoding=RealEncoding,
-            default_stop={"evaluations": profile.evaluations},
-            trial=self._trial,
-        )
+        return memetic_real.plan(full, profile, problem, self._trial)
 
     def _filled(self, values: dict[str, Any]) -> Self:
         """The same algorithm with these values for the parameters that were left at None."""

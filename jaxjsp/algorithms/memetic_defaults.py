@@ -25,15 +25,13 @@ def evaluations(size: Size) -> int:
 
 def parameters(size: Size, budget: Budget, population: int | None) -> dict[str, Any]:
     """A shallow budget goes into one line of search: every child goes on from one of the best so far."""
-    total = _total_iterations(size, budget)
+    total = total_iterations(budget, _iteration_seconds(size), evaluations(size))
     depth = total / size.num_operations**2
     breeding = depth >= _SHALLOW
     if population is None:
         wanted = min(rounded(max(2.2 * depth ** (1 / 3), 6)), capacity(size_class(size))) if breeding else 2
-        population = budget.workers * math.ceil(wanted / budget.workers)
-        if population > 2 * wanted:  # a wide device adds children, and gives none of them more time
-            depth *= 2 * wanted / population
-            breeding = depth >= _SHALLOW
+        population, depth = for_workers(wanted, depth, budget.workers)
+        breeding = depth >= _SHALLOW
     if breeding:
         iterations = total / population / (50 * depth ** (1 / 6))
         iterations = max(iterations, min(_SHORT_CHILD, total / population / 8))
@@ -70,11 +68,20 @@ def iteration_seconds(window: int) -> float:
     return 0.3e-6 + 2.5e-9 * window
 
 
-def _total_iterations(size: Size, budget: Budget) -> float:
+def total_iterations(budget: Budget, seconds_each: float, default: int) -> float:
     limits: list[float] = [] if budget.evaluations is None else [budget.evaluations]
     if budget.seconds is not None:
-        limits.append(budget.seconds * budget.workers / _iteration_seconds(size))
-    return min(limits, default=evaluations(size))
+        limits.append(budget.seconds * budget.workers / seconds_each)
+    return min(limits, default=default)
+
+
+def for_workers(wanted: int, depth: float, workers: int) -> tuple[int, float]:
+    """A population that keeps all workers busy, and the depth that counts with it.
+
+    A wide device adds children but gives none of them more time, so its further iterations add no depth.
+    """
+    population = workers * math.ceil(wanted / workers)
+    return population, depth * min(2 * wanted / population, 1)
 
 
 def _window(size: Size) -> int:

@@ -1,6 +1,6 @@
 """`Memetic` on real shops: the same walk and survival, with transplants that bring their machines along."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -10,11 +10,13 @@ from jax import Array, lax
 
 from jaxjsp.algorithms.encoding import Encoding
 from jaxjsp.algorithms.memetic_program import STRIDE, MemeticProgram
-from jaxjsp.algorithms.program import Child, Mating, Setting, Span, State, Survivors
-from jaxjsp.kernels import noise, real
+from jaxjsp.algorithms.memetic_real_defaults import Profile
+from jaxjsp.algorithms.program import Child, Cost, Mating, Plan, Setting, Span, State, Survivors
+from jaxjsp.kernels import moves, noise, real
 from jaxjsp.kernels.packed import INFEASIBLE, Layout, choose, iota, take
 from jaxjsp.kernels.real import RealIndividual, RealShop, transplants
 from jaxjsp.kernels.selection import first_best
+from jaxjsp.shop.problem import Problem
 from jaxjsp.shop.schedule import Schedule
 
 _WORD = 2**31
@@ -54,6 +56,36 @@ class RealEncoding(Encoding):
 
     def cost_and_makespan(self, score: Sequence[int]) -> tuple[int, int]:
         return score[0] * _WORD + score[1], score[2]
+
+
+def plan(full: Any, profile: Profile, problem: Problem, trial: Callable[[int], Any]) -> Plan:
+    """The plan of a `Memetic` that has all its parameters filled in."""
+    parameters = RealParameters(
+        k_max=np.int32(full.k_max),
+        selection=np.int32(moves.SELECTION_RULES.index(full.selection)),
+        radius=np.float32(full.radius),
+        threshold=np.float32(full.threshold),
+        iterations=np.int32(full.iterations),
+        tenure=np.int32(full.tenure),
+        window=np.int32(full.window),
+        work_weight=np.float32(profile.work_weight),
+        tabu=np.bool_(profile.tabu),
+        setups=np.bool_(profile.setups),
+        ties=np.bool_(not problem.objective.is_makespan),
+        one_line=np.bool_(full.k_max == 0 and not profile.tabu),
+        rule_cost=np.int32(profile.rule_cost(full.window, full.iterations, full.k_max)),
+    )
+    words = max(128 * real.operation_class(problem.instance.num_operations), 1 << 17)
+    return Plan(
+        algorithm=full,
+        program=RealProgram(profile.capacity(full.population), profile.walk_length(full.k_max)),
+        setting=Setting(parameters, np.int32(full.population)),
+        steps=full.iterations,
+        cost=Cost(profile.iteration_seconds(full.window), 4 * words),
+        encoding=RealEncoding,
+        default_stop={"evaluations": profile.evaluations},
+        trial=trial,
+    )
 
 
 class RealParameters(NamedTuple):

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from jaxjsp.algorithms.base import Budget
-from jaxjsp.algorithms.memetic_defaults import rounded
+from jaxjsp.algorithms.memetic_defaults import for_workers, rounded, total_iterations
 from jaxjsp.shop.problem import Problem
 from jaxjsp.shop.times import MAX_TICKS
 
@@ -85,19 +85,14 @@ class Profile:
 
     def parameters(self, budget: Budget, population: int | None) -> dict[str, Any]:
         seconds = self.iteration_seconds(self.window)
-        limits: list[float] = [] if budget.evaluations is None else [budget.evaluations]
-        if budget.seconds is not None:
-            limits.append(budget.seconds * budget.workers / seconds)
-        total = min(limits, default=self.evaluations)
+        total = total_iterations(budget, seconds, self.evaluations)
         depth = total / self.operations**2
         shallow = _SHALLOW_FOR_TABU if self.tabu else _SHALLOW
         breeding = depth >= shallow
         if population is None:
             wanted = min(rounded(max(2.2 * depth ** (1 / 3), 4)), self.capacity()) if breeding else 2
-            population = budget.workers * math.ceil(wanted / budget.workers)
-            if population > 2 * wanted:  # a wide device adds children, and gives none of them more time
-                depth *= 2 * wanted / population
-                breeding = depth >= shallow
+            population, depth = for_workers(wanted, depth, budget.workers)
+            breeding = depth >= shallow
         if breeding:
             generations = (22 if self.tabu else 35) * depth ** (1 / 6)
             iterations = min(total / population / generations, _CHILD_SECONDS / seconds)

@@ -106,15 +106,15 @@ class Batch:
 
     def evaluations_per_second(self, seconds: float, watch: Watch) -> float | None:
         """Breed for about so long and give the rate, or None if the children were done too soon to tell."""
-        timings: list[float] = []
-        self._breeder.call_seconds = seconds
+        overhead, busy = math.inf, 0.0  # the first call makes one step, and shows what any call costs
         for timing in self._breed(watch):
-            timings.append(timing)
-            if sum(timings[1:]) > seconds / 2:
+            overhead = min(overhead, timing)
+            busy += timing - overhead
+            self._breeder.call_seconds = max(seconds, 4 * overhead)
+            if busy > self._breeder.call_seconds / 2:
                 break
         self.salvage(watch)
-        busy = sum(timings[1:])  # the first call makes one step, and pays for cold caches
-        return sum(run.evaluations for run in self.runs) / busy if busy > seconds / 4 else None
+        return sum(run.evaluations for run in self.runs) / busy if busy > max(seconds / 4, overhead) else None
 
     def salvage(self, watch: Watch) -> None:
         """Offer the runs the children of a generation that was cut short. The batch cannot go on after it."""
