@@ -184,7 +184,7 @@ LANGUAGES = [
 READ = [*DURATIONS, *PROGRESS, *ROWS, *ROUTES, *MACHINES, *DATES]
 
 
-@pytest.mark.parametrize(("table", "shop"), READ, ids=[str(table)[:70] for table, _ in READ])
+@pytest.mark.parametrize(("table", "shop"), READ, ids=[shop[:70] for _, shop in READ])
 def test_a_table_gives_the_shop_that_was_meant(tmp_path, table, shop):
     assert shown(reading(tmp_path, table).instance) == shop
 
