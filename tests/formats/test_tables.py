@@ -60,6 +60,7 @@ REFUSED = [
     (f'{SHORT},note\nA,Saw,1,"open\nB,Saw,2,\n', "line 2: a quote"),
     (f'{SHORT}\nA,Saw,"1,250"\n', "may be 1250 or 1.25.*decimal="),
     (f"{SHORT},release\nA,Saw,1,2\nA,Saw,1,3\n", "line 3, column 4: .*release times 2 and 3"),
+    (f"{SHORT},release,step\nA,Mill,1,3,2\nA,Saw,1,2,1\n", "line 2, column 4: .*release times 2 and 3"),
     (f"{SHORT}\nA,Saw,1\nB,SAW,1\n", r"line 3, column 2: .*'SAW' looks like 'Saw' \(line 2\)"),
     (f"{SHORT}\nA,1,1\nA,2,1\nA,3,1\nA,n/a,1\n", "line 5, column 2: 'n/a' does not look like a machine"),
     (CLEAN + "NA,1,Fräse,3\n", "line 5, column 2: .*step 1 twice.*alternative machines"),

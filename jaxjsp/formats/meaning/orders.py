@@ -36,7 +36,8 @@ def release_times(jobs: list[Job], clock: Timeline, found: Findings) -> dict[Job
     release: dict[Job, Exact] = {}
     for job, table, times in job_tables.gathered(jobs, read):
         first, *later = times.items()
-        if odd := next((row for row, time in later if max(time, 0) not in (max(first[1], 0), 0)), None):
+        odd = next((row for row, time in later if max(time, 0) not in (max(first[1], 0), 0)), None)
+        if odd is not None:
             column = columns[table]
             both = " and ".join(str(table.rows[row](column.index)) for row in (first[0], odd))
             fix = f"give a job one, as single steps can have none, or add {ignoring(column.title)}"
