@@ -4,7 +4,7 @@ import argparse
 import sys
 
 import jaxjsp
-from jaxjsp.cli.inputs import add_shop_options, print_notes, read_shops
+from jaxjsp.cli.inputs import add_shop_options, input_files, print_notes, read_shops
 from jaxjsp.cli.search import number
 from jaxjsp.runtime.signals import stop_request
 from jaxjsp.support.atomic import check_writable
@@ -34,7 +34,7 @@ def run(args: argparse.Namespace) -> int:
         readings = [reading for source in args.shops for reading in read_shops(source, args)]
         for reading in readings:
             print_notes(reading)
-        check_writable(args.output, args.shops)
+        check_writable(args.output, [*args.shops, *input_files(args)])
         shops = [reading.instance for reading in readings]
         jaxjsp.fit(shops, steps=args.steps, seed=args.seed, callback=report).write(args.output)
     print(f"wrote {args.output}: the mean gap to the lower bound went from {gaps[0]:.2%} to {gaps[-1]:.2%}")

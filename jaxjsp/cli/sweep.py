@@ -6,7 +6,7 @@ import math
 
 import jaxjsp
 from jaxjsp import formats, plot
-from jaxjsp.cli.inputs import SHOP_HELP, add_shop_options, read_shop
+from jaxjsp.cli.inputs import SHOP_HELP, add_shop_options, input_files, read_shop
 from jaxjsp.cli.search import (
     add_assignments,
     add_search_options,
@@ -53,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
         if args.heatmap and len(grid) < 2:
             raise InputError("--heatmap needs two parameters in --grid")
         check_outputs(
-            [*args.shops, args.rule, *args.initial],
+            [*args.shops, *input_files(args), args.rule, *args.initial],
             (args.checkpoint, ()),
             (args.output, [".csv"]),
             (args.convergence, plot.PICTURE_SUFFIXES),

@@ -164,3 +164,10 @@ def test_bad_replanning_exits_2(run, plan, line, cause):
     Path("other.csv").write_text(MONDAY.replace("A,10,Saw", "A,10,Laser"))
     status, out = run(line)
     assert status == 2 and cause in out
+
+
+@pytest.mark.parametrize("command", ["sweep --generations 0", "fit --steps 1"])
+def test_no_output_replaces_a_table_given_with_the_shop(run, command):
+    Path("machines.csv").write_text("Machine,Count\nSaw,1\nMill,1\n")
+    status, out = run(f"{command} ft06 --with machines.csv --output machines.csv")
+    assert status == 2 and "would overwrite" in out
