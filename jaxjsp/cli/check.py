@@ -11,6 +11,7 @@ from jaxjsp.shop.report import wording
 from jaxjsp.shop.report.figures import Report
 from jaxjsp.support.atomic import check_outputs
 from jaxjsp.support.errors import InvalidSchedule, log
+from jaxjsp.support.phrases import counted
 
 INVALID = 1
 
@@ -33,9 +34,7 @@ def run(args: argparse.Namespace) -> int:
     try:
         schedule = plan.schedule(reading.instance)
     except InvalidSchedule as error:
-        print(
-            f"not valid: {wording.counted(len(error.violations), 'violation')}", *error.violations, sep="\n"
-        )
+        print(f"not valid: {counted(len(error.violations), 'violation')}", *error.violations, sep="\n")
         if args.output or args.gantt:
             log.info("no file was written" if args.output else "no chart was drawn")
         return INVALID

@@ -8,9 +8,9 @@ import numpy as np
 
 from jaxjsp.cli.inputs import SHOP_HELP, add_shop_options, print_notes, read_shops
 from jaxjsp.formats.options import Reading
-from jaxjsp.shop.instance import printable
+from jaxjsp.shop.names import printable
 from jaxjsp.shop.times import from_ticks
-from jaxjsp.support.errors import listing
+from jaxjsp.support.phrases import listing
 
 
 def add_parser(subparsers: argparse._SubParsersAction) -> None:

@@ -8,7 +8,8 @@ from typing import cast
 from jaxjsp.formats import profiles, shops
 from jaxjsp.formats.options import CHOICES, FORMATS, Options, Reading, validated
 from jaxjsp.shop import catalogue
-from jaxjsp.shop.instance import Instance, printable
+from jaxjsp.shop.instance import Instance
+from jaxjsp.shop.names import printable
 from jaxjsp.support.errors import InputError, located, log
 
 SHOP_HELP = "a file with a shop, or the name of a bundled benchmark such as ft10"

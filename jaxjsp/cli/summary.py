@@ -11,8 +11,8 @@ from jaxjsp.shop.names import printable
 from jaxjsp.shop.problem import Problem
 from jaxjsp.shop.report import wording
 from jaxjsp.shop.report.figures import Report
-from jaxjsp.shop.report.wording import Line, counted
-from jaxjsp.support.errors import listing
+from jaxjsp.shop.report.wording import Line
+from jaxjsp.support.phrases import counted, listing
 
 _INDENT, _WIDTH = 13, 120
 _BUNDLED = "bundled benchmark"

@@ -8,7 +8,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from jaxjsp.formats import headers, numbers, vocabulary
-from jaxjsp.formats.vocabulary import SECONDS
+from jaxjsp.shop.clock import SECONDS
+from jaxjsp.shop.times import Exact
 from jaxjsp.support.errors import InputError
 
 _CLOCK = re.compile(
@@ -23,7 +24,7 @@ _LARGEST = 1e18
 
 
 class Amount(NamedTuple):
-    value: int | Fraction
+    value: Exact
     unit: str | None = None
     form: str = ""
     """Empty, or "h:mm", whose value is in hours unless the column says minutes, or "clock", whose unit is not
@@ -65,7 +66,7 @@ def read(cell: object, mark: str | None) -> Amount:
     return amount
 
 
-def exact(number: int | float) -> int | Fraction:
+def exact(number: int | float) -> Exact:
     """The number that was meant: 0.333333333333333 is a third."""
     if not abs(number) < _LARGEST:
         raise InputError("is not a finite number, or is far too large")
@@ -78,7 +79,7 @@ def exact(number: int | float) -> int | Fraction:
     return simple if abs(simple - written) < abs(written) * 1e-9 else written
 
 
-def convert(value: int | Fraction, unit: str | None, wanted: str | None) -> int | Fraction:
+def convert(value: Exact, unit: str | None, wanted: str | None) -> Exact:
     if unit is None or wanted is None or unit == wanted:
         return value
     return value * Fraction(SECONDS[unit], SECONDS[wanted])
@@ -118,7 +119,7 @@ def _parts(text: str, mark: str | None) -> Amount | None:
     parts = list(_PART.finditer(text))
     if not parts or "".join(part[0] for part in parts) != text:
         return None
-    seconds: int | Fraction = 0
+    seconds: Exact = 0
     unit = None
     for part in parts:
         finer = vocabulary.time_unit(part[2]) if part[2] else _FINER.get(unit or "")

@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from jaxjsp.formats import vocabulary
-from jaxjsp.formats.vocabulary import SECONDS
+from jaxjsp.shop.clock import SECONDS
 
 SHOP, SCHEDULE = "shop", "schedule"
 """The sets of rules in vocabulary/roles.toml."""

@@ -5,7 +5,8 @@ from typing import Any
 
 from jaxjsp.formats import headers
 from jaxjsp.formats.options import Options
-from jaxjsp.support.errors import InputError, listing
+from jaxjsp.support.errors import InputError
+from jaxjsp.support.phrases import listing
 
 _DESCRIPTIVE = {"name", "instance", "metadata", "family", "family_long", "year", "format", "jobs", "machines"}
 

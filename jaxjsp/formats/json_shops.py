@@ -11,7 +11,8 @@ from jaxjsp.formats.options import Options, Reading
 from jaxjsp.formats.tables.sheet import Sheet
 from jaxjsp.shop.instance import Instance
 from jaxjsp.shop.matrices import routes_of_matrices
-from jaxjsp.support.errors import InputError, listing, located
+from jaxjsp.support.errors import InputError, located
+from jaxjsp.support.phrases import listing
 
 _MACHINES = ("machines_matrix", "job_task_machine", "machines", "machine", "mc")
 _DURATIONS = (

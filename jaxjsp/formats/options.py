@@ -8,8 +8,9 @@ from datetime import date
 from typing import Any, NamedTuple, TypedDict
 
 from jaxjsp.formats import dates
-from jaxjsp.formats.vocabulary import SECONDS
-from jaxjsp.shop.instance import Instance, Name
+from jaxjsp.shop.clock import SECONDS
+from jaxjsp.shop.instance import Instance
+from jaxjsp.shop.names import Name
 from jaxjsp.support.atomic import PathLike
 from jaxjsp.support.errors import InputError, InvalidSchedule
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from jaxjsp.shop import graphs
 from jaxjsp.shop.names import Name
-from jaxjsp.support.errors import InputError, listing
+from jaxjsp.support.errors import InputError
+from jaxjsp.support.phrases import listing
 
 
 class Chains(NamedTuple):

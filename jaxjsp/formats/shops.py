@@ -16,7 +16,8 @@ from jaxjsp.formats.text import layouts, lines, minizinc
 from jaxjsp.shop import catalogue
 from jaxjsp.shop.instance import Instance
 from jaxjsp.support.atomic import PathLike
-from jaxjsp.support.errors import InputError, listing, located, log
+from jaxjsp.support.errors import InputError, located, log
+from jaxjsp.support.phrases import listing
 
 if TYPE_CHECKING:
     import pandas

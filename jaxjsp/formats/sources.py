@@ -12,7 +12,8 @@ from jaxjsp.formats.tables import contents, delimited, matrices
 from jaxjsp.formats.tables.sheet import Row, Sheet, to_cell
 from jaxjsp.formats.tables.table import Named, Table
 from jaxjsp.formats.tables.workbook import Workbook
-from jaxjsp.support.errors import InputError, listing, located
+from jaxjsp.support.errors import InputError, located
+from jaxjsp.support.phrases import listing
 
 if TYPE_CHECKING:
     import pandas

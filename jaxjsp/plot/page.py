@@ -16,6 +16,7 @@ from jaxjsp.shop.report import tables, wording
 from jaxjsp.shop.report.figures import Order, Report
 from jaxjsp.shop.report.waits import Wait
 from jaxjsp.shop.report.wording import Line
+from jaxjsp.support.phrases import counted
 
 _SCRIPTS = ("page_traces.js", "page.js")
 _MOST_CAUSES = 4  # listed for one late order, beside closed hours and its own work
@@ -92,7 +93,7 @@ def _lines(lines: Sequence[Line], attributes: str) -> str:
 def _late_order(report: Report, order: Order) -> str:
     shop, waits = report.shop, report.waits[order.job]
     if len(rest := waits[_MOST_CAUSES:-2]) > 1:
-        others = Wait(wording.counted(len(rest), "shorter wait"), sum(wait.time for wait in rest))
+        others = Wait(counted(len(rest), "shorter wait"), sum(wait.time for wait in rest))
         waits = [*waits[:_MOST_CAUSES], others, *waits[-2:]]
     items = "".join(
         f"<li><span>{wording.span(shop, time)}</span> {_text(cause)}</li>" for cause, time in waits

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike, NDArray
 
 from jaxjsp.plot.bars import axis_title, extent
-from jaxjsp.shop.clock import SECONDS
+from jaxjsp.shop.clock import DAY, SECONDS
 from jaxjsp.shop.schedule import Schedule
 
 _NARROW = 0.08  # the scale of time in which the whole shop is closed
@@ -27,7 +27,7 @@ class TimeAxis:
         self._schedule, self._dated = schedule, shop.start is not None
         self._origin, self._scale = 0.0, 1.0
         if shop.start is not None and shop.unit is not None:
-            self._origin, self._scale = float(dates.date2num(shop.start)), SECONDS[shop.unit] / 86_400
+            self._origin, self._scale = float(dates.date2num(shop.start)), SECONDS[shop.unit] / DAY
         self._nights = self.x(nights)
         self._knots = np.concatenate([[-1e7], self._nights.ravel(), [1e7]])
         slopes = np.resize([1, _NARROW], len(self._knots) - 1)

@@ -12,6 +12,7 @@ from jax.sharding import Mesh
 from jaxjsp.runtime import hosts
 from jaxjsp.runtime.limits import cores, free_memory
 from jaxjsp.support.errors import InputError
+from jaxjsp.support.phrases import counted
 
 DeviceChoice = str | Any | Sequence[Any] | None
 """A name such as "cpu", "gpu" or "gpu:1"; a JAX device; a list of either; or None for all local devices."""
@@ -61,7 +62,7 @@ class Devices:
         name = self.any.device_kind
         name = name if len(self.local) == 1 else f"{len(self.local)} x {name}"
         if self.on_cpu:
-            name += f", {cores()} core{'s' * (cores() > 1)}"
+            name += f", {counted(cores(), 'core')}"
         return name if hosts.count() == 1 else f"{name}, in each of {hosts.count()} processes"
 
 

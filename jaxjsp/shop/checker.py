@@ -12,7 +12,8 @@ from jaxjsp.shop import open_time
 from jaxjsp.shop.instance import Instance
 from jaxjsp.shop.names import NONE, printable
 from jaxjsp.shop.times import from_ticks
-from jaxjsp.support.errors import InputError, listing
+from jaxjsp.support.errors import InputError
+from jaxjsp.support.phrases import listing
 
 _MOST_NAMED = 10  # overlaps named for one operation: a pile of n operations has n^2 / 2 of them
 

@@ -13,7 +13,8 @@ from jaxjsp.shop.clock import Clock, is_date
 from jaxjsp.shop.names import NONE, Name, checked_name, is_list, refuse_lookalikes, storable, unpacked
 from jaxjsp.shop.step import Step
 from jaxjsp.shop.times import Exact, not_negative, scalar
-from jaxjsp.support.errors import InputError, listing, located, log
+from jaxjsp.support.errors import InputError, located, log
+from jaxjsp.support.phrases import listing
 
 Detail = str | int | float | None
 Details = dict[str, tuple[Detail, ...]]

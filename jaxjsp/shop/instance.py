@@ -14,15 +14,14 @@ from jaxjsp.shop.calendar import Calendar
 from jaxjsp.shop.clock import Clock
 from jaxjsp.shop.description import Description, Details, Routes
 from jaxjsp.shop.matrices import routes_of_matrices
-from jaxjsp.shop.names import NONE, Name, printable
+from jaxjsp.shop.names import NONE, Name
 from jaxjsp.shop.relaxation import Relaxation
 from jaxjsp.shop.step import Step
 from jaxjsp.shop.times import Exact, Number, Time, from_ticks
 from jaxjsp.support import settings
 from jaxjsp.support.atomic import PathLike
-from jaxjsp.support.errors import InputError, listing
-
-__all__ = ["Instance", "Name", "checked_shop", "checked_shops", "printable"]
+from jaxjsp.support.errors import InputError
+from jaxjsp.support.phrases import listing
 
 Route = Iterable[tuple[Name, Number] | Step]
 When = Number | dt.date

@@ -12,7 +12,8 @@ from jaxjsp.shop.instance import Instance
 from jaxjsp.shop.names import NONE
 from jaxjsp.shop.times import MAX_SCHEDULE_TICKS
 from jaxjsp.shop.timing import Machines, Successors
-from jaxjsp.support.errors import InputError, InvalidSchedule, listing
+from jaxjsp.support.errors import InputError, InvalidSchedule
+from jaxjsp.support.phrases import listing
 
 Indices = NDArray[np.integer]
 

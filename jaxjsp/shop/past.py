@@ -12,7 +12,8 @@ from jaxjsp.shop.names import NONE
 from jaxjsp.shop.replanning import OldStep, machine_named
 from jaxjsp.shop.times import FARTHEST, Exact
 from jaxjsp.shop.timing import Machines, Successors
-from jaxjsp.support.errors import InputError, listing
+from jaxjsp.support.errors import InputError
+from jaxjsp.support.phrases import listing
 
 _ROUNDING = 10_000  # rounding may delay a kept step by one part in this many of the time up to now
 

@@ -12,7 +12,8 @@ from jaxjsp.shop.instance import Instance
 from jaxjsp.shop.names import NONE, Name, printable
 from jaxjsp.shop.schedule import Schedule
 from jaxjsp.shop.times import MAX_SCHEDULE_TICKS, MAX_TICKS, TOO_FINE, as_ticks, from_ticks
-from jaxjsp.support.errors import InputError, InvalidSchedule, listing
+from jaxjsp.support.errors import InputError, InvalidSchedule
+from jaxjsp.support.phrases import listing
 
 
 class Record(NamedTuple):

@@ -12,7 +12,8 @@ from jaxjsp.shop.names import NONE, Name
 from jaxjsp.shop.records import Record
 from jaxjsp.shop.schedule import Schedule
 from jaxjsp.shop.times import Exact, as_ticks
-from jaxjsp.support.errors import InputError, listing, log
+from jaxjsp.support.errors import InputError, log
+from jaxjsp.support.phrases import listing
 
 
 class OldPlan(NamedTuple):

@@ -1,1 +1,1 @@
-"""What every other folder needs: input errors, checks of arguments, and files that are written whole."""
+"""What every other folder needs: input errors, phrases, checks of arguments, and files written whole."""

@@ -1,8 +1,10 @@
 """The error that bad input raises, and the log for what is only worth a note."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
+
+from jaxjsp.support.phrases import listing
 
 log = logging.getLogger("jaxjsp")
 
@@ -21,12 +23,6 @@ class InvalidSchedule(InputError):
 
     def __str__(self) -> str:
         return f"{self.subject} is not valid: {listing(self.violations, most=5, separator='; ')}"
-
-
-def listing(items: Sequence[object], most: int = 10, separator: str = ", ") -> str:
-    """The first few items, and how many more there are."""
-    shown = separator.join(map(str, items[:most]))
-    return shown if len(items) <= most else f"{shown}{separator}and {len(items) - most:,} more"
 
 
 @contextmanager

@@ -10,14 +10,16 @@ from typing import Any
 from jaxjsp.formats.meaning import jobs as job_tables
 from jaxjsp.formats.meaning import kinds
 from jaxjsp.formats.meaning.branches import Chain
-from jaxjsp.formats.meaning.findings import Exact, Findings
+from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.meaning.jobs import Job
 from jaxjsp.formats.meaning.steps import Line
 from jaxjsp.formats.options import Reading
 from jaxjsp.formats.tables.sheet import Cell, Unusable
 from jaxjsp.formats.tables.table import Column, Table
-from jaxjsp.shop.instance import Instance, Name
+from jaxjsp.shop.instance import Instance
+from jaxjsp.shop.names import Name
 from jaxjsp.shop.step import Step
+from jaxjsp.shop.times import Exact
 
 _WHOLE = re.compile(r"0|[1-9][0-9]{0,14}")
 _FIRST_USES = ("job", "part", "step", "machine")

@@ -7,11 +7,12 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import NamedTuple
 
-from jaxjsp.formats.meaning.findings import Findings, counted
+from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.meaning.jobs import Job
 from jaxjsp.formats.meaning.steps import Line
-from jaxjsp.shop.instance import Name
-from jaxjsp.support.errors import InputError, listing
+from jaxjsp.shop.names import Name
+from jaxjsp.support.errors import InputError
+from jaxjsp.support.phrases import counted, listing
 
 Edge = tuple[Line, Line]
 """An earlier step and a later one."""

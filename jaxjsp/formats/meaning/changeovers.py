@@ -8,13 +8,14 @@ from typing import NamedTuple
 from jaxjsp.formats import limits, vocabulary
 from jaxjsp.formats.meaning import jobs as job_tables
 from jaxjsp.formats.meaning import rows, units
-from jaxjsp.formats.meaning.findings import Exact, Findings, filled, naming
+from jaxjsp.formats.meaning.findings import Findings, filled, naming
 from jaxjsp.formats.meaning.plant import Plant
 from jaxjsp.formats.meaning.steps import Line
 from jaxjsp.formats.tables import contents, names
 from jaxjsp.formats.tables.sheet import Cell
 from jaxjsp.formats.tables.table import Column, Table
-from jaxjsp.support.errors import listing
+from jaxjsp.shop.times import Exact
+from jaxjsp.support.phrases import listing
 
 Pair = tuple[str | None, str]
 

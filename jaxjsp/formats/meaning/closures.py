@@ -6,11 +6,12 @@ from datetime import datetime, time, timedelta
 
 from jaxjsp.formats import amounts, limits
 from jaxjsp.formats.meaning import hours, kinds, rows, timeline
-from jaxjsp.formats.meaning.findings import Exact, Findings, filled, ignoring, parsed
+from jaxjsp.formats.meaning.findings import Findings, filled, ignoring, parsed
 from jaxjsp.formats.meaning.plant import Plant
 from jaxjsp.formats.meaning.timeline import Timeline
 from jaxjsp.formats.tables import contents
 from jaxjsp.formats.tables.table import Column, Table
+from jaxjsp.shop.times import Exact
 
 Interval = tuple[Exact, Exact]
 Times = list[Exact | None]

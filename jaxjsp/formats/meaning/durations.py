@@ -5,11 +5,13 @@ it.
 from typing import NamedTuple
 
 from jaxjsp.formats.meaning import quantities, run_times, units
-from jaxjsp.formats.meaning.findings import Exact, Findings, counted, filled, ignoring, naming
+from jaxjsp.formats.meaning.findings import Findings, filled, ignoring, naming
 from jaxjsp.formats.meaning.quantities import Quantities
 from jaxjsp.formats.meaning.steps import Line
 from jaxjsp.formats.meaning.units import Times
 from jaxjsp.formats.tables.table import Table
+from jaxjsp.shop.times import Exact
+from jaxjsp.support.phrases import counted
 
 
 class Work(NamedTuple):

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from fractions import Fraction
 from typing import TypeVar
 
 from jaxjsp.formats import amounts, numbers
@@ -12,10 +11,10 @@ from jaxjsp.formats.options import OWN_OPTIONS, Options
 from jaxjsp.formats.tables import contents, names
 from jaxjsp.formats.tables.sheet import Row, Value
 from jaxjsp.formats.tables.table import Column, Table
-from jaxjsp.shop.instance import Name
+from jaxjsp.shop.names import Name
+from jaxjsp.shop.times import Exact
 from jaxjsp.support.errors import InputError
 
-Exact = int | Fraction
 T = TypeVar("T")
 
 _TIMES = ("duration", "setup", "wait", "time_left", "time_done", "labour", "rate")
@@ -168,10 +167,6 @@ def naming(title: str, role: str) -> str:
 
 def ignoring(title: str) -> str:
     return f"--ignore-column {title!r}"
-
-
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'s' * (count != 1)}"
 
 
 def _parse(table: Table, row: Row, column: Column, what: str, parse: Callable[[Value], T]) -> T:

@@ -5,10 +5,11 @@ from fractions import Fraction
 
 from jaxjsp.formats import headers
 from jaxjsp.formats.meaning import kinds
-from jaxjsp.formats.meaning.findings import Exact, Findings, filled, parsed
+from jaxjsp.formats.meaning.findings import Findings, filled, parsed
 from jaxjsp.formats.tables import contents
 from jaxjsp.formats.tables.sheet import Row, Value
 from jaxjsp.formats.tables.table import Column, Table
+from jaxjsp.shop.times import Exact
 from jaxjsp.support.errors import InputError
 
 Shift = tuple[int, Exact, Exact]

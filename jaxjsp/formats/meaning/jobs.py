@@ -7,11 +7,11 @@ from typing import TypeVar
 
 from jaxjsp.formats import limits
 from jaxjsp.formats.meaning import kinds, rows, statuses
-from jaxjsp.formats.meaning.findings import Findings, counted, filled, follows
+from jaxjsp.formats.meaning.findings import Findings, filled, follows
 from jaxjsp.formats.tables import names
 from jaxjsp.formats.tables.table import Column, Table
-from jaxjsp.shop.instance import Name
-from jaxjsp.support.errors import listing
+from jaxjsp.shop.names import Name
+from jaxjsp.support.phrases import counted, listing
 
 T = TypeVar("T")
 

@@ -13,7 +13,8 @@ from jaxjsp.formats.meaning.steps import Line
 from jaxjsp.formats.tables import contents, names
 from jaxjsp.formats.tables.sheet import Cell
 from jaxjsp.formats.tables.table import Column, Table
-from jaxjsp.support.errors import InputError, listing
+from jaxjsp.support.errors import InputError
+from jaxjsp.support.phrases import listing
 
 _BACKWARD, _FORWARD = ("previous", "previous_job", "previous_step"), ("next", "next_step", "parent")
 _NO_ONE = ("0", "-1")

@@ -6,14 +6,16 @@ from fractions import Fraction
 from jaxjsp.formats import numbers, vocabulary
 from jaxjsp.formats.meaning import jobs as job_tables
 from jaxjsp.formats.meaning import timeline
-from jaxjsp.formats.meaning.findings import Exact, Findings, counted, filled, ignoring, naming, parsed
+from jaxjsp.formats.meaning.findings import Findings, filled, ignoring, naming, parsed
 from jaxjsp.formats.meaning.jobs import Job
 from jaxjsp.formats.meaning.steps import Line
 from jaxjsp.formats.meaning.timeline import Timeline
 from jaxjsp.formats.tables import contents
 from jaxjsp.formats.tables.sheet import Value
 from jaxjsp.formats.tables.table import Column, Table
+from jaxjsp.shop.times import Exact
 from jaxjsp.support.errors import InputError
+from jaxjsp.support.phrases import counted
 
 WEIGHTS: dict[str, Exact] = {"urgent": 8, "high": 4, "normal": 2, "low": 1}
 _MOST_RANKS = 10

@@ -9,7 +9,7 @@ from jaxjsp.formats.meaning.findings import Findings, filled, ignoring, naming
 from jaxjsp.formats.tables import contents, names
 from jaxjsp.formats.tables.sheet import Cell, Row
 from jaxjsp.formats.tables.table import Column, Table
-from jaxjsp.support.errors import listing
+from jaxjsp.support.phrases import listing
 
 _FEW = set(map(str, range(7)))  # a larger "capacity" may well be hours or pieces
 

@@ -4,11 +4,12 @@ from collections import Counter
 
 from jaxjsp.formats.meaning import jobs as job_tables
 from jaxjsp.formats.meaning import statuses
-from jaxjsp.formats.meaning.findings import Findings, counted
+from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.meaning.jobs import Job
 from jaxjsp.formats.meaning.statuses import BEGUN, CANCELLED, DONE, HELD, OPEN, STATES
 from jaxjsp.formats.meaning.steps import Line
 from jaxjsp.formats.tables.table import Column, Table
+from jaxjsp.support.phrases import counted
 
 
 def open_lines(jobs: list[Job], lines: list[Line], machine: Column, found: Findings) -> list[Line]:

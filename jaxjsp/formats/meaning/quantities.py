@@ -7,13 +7,15 @@ from typing import NamedTuple
 
 from jaxjsp.formats import amounts, headers, numbers
 from jaxjsp.formats.meaning import jobs as job_tables
-from jaxjsp.formats.meaning.findings import Exact, Findings, filled, ignoring, naming, parsed
+from jaxjsp.formats.meaning.findings import Findings, filled, ignoring, naming, parsed
 from jaxjsp.formats.meaning.steps import Line
 from jaxjsp.formats.meaning.units import Times
 from jaxjsp.formats.tables import contents
 from jaxjsp.formats.tables.sheet import Cell, Value
 from jaxjsp.formats.tables.table import Column, Table
-from jaxjsp.support.errors import InputError, listing
+from jaxjsp.shop.times import Exact
+from jaxjsp.support.errors import InputError
+from jaxjsp.support.phrases import listing
 
 Numbers = list[Exact | None]
 

@@ -8,7 +8,7 @@ from jaxjsp.formats.meaning.findings import Findings, ignoring, naming
 from jaxjsp.formats.tables import contents, names
 from jaxjsp.formats.tables.sheet import Cell
 from jaxjsp.formats.tables.table import Column, Table
-from jaxjsp.support.errors import listing
+from jaxjsp.support.phrases import listing
 
 _NOT_MODELLED = {
     role: feature

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from jaxjsp.formats.meaning.findings import Findings, counted
+from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.meaning.totals import TIME_ROLES, Totals, says_total
 from jaxjsp.formats.tables import contents
 from jaxjsp.formats.tables.sheet import Cell, Row
 from jaxjsp.formats.tables.table import Column, Table
-from jaxjsp.support.errors import listing
+from jaxjsp.support.phrases import counted, listing
 
 _OF_THE_STEP = ("step", "outline", "setup", "wait")
 

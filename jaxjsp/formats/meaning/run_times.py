@@ -5,10 +5,11 @@ from statistics import median
 from typing import NamedTuple
 
 from jaxjsp.formats.meaning import units
-from jaxjsp.formats.meaning.findings import Exact, Findings, filled, ignoring, naming
+from jaxjsp.formats.meaning.findings import Findings, filled, ignoring, naming
 from jaxjsp.formats.meaning.quantities import Numbers, Quantities
 from jaxjsp.formats.meaning.units import Time, Times
 from jaxjsp.formats.tables.table import Column, Table
+from jaxjsp.shop.times import Exact
 from jaxjsp.support.errors import InputError
 
 _ROWS_COMPARED = 300

@@ -10,7 +10,7 @@ from jaxjsp.formats.meaning.plant import Plant
 from jaxjsp.formats.meaning.timeline import Timeline
 from jaxjsp.formats.tables import contents, names
 from jaxjsp.formats.tables.table import Column, Table
-from jaxjsp.support.errors import listing
+from jaxjsp.support.phrases import listing
 
 Shifts = dict[str, list[Shift]]
 

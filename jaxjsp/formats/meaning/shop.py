@@ -24,7 +24,7 @@ from jaxjsp.formats.meaning import (
 from jaxjsp.formats.meaning import jobs as job_tables
 from jaxjsp.formats.meaning import plant as plants
 from jaxjsp.formats.meaning.assembly import Draft
-from jaxjsp.formats.meaning.findings import Findings, counted, parsed
+from jaxjsp.formats.meaning.findings import Findings, parsed
 from jaxjsp.formats.meaning.machines import Choice
 from jaxjsp.formats.meaning.plant import Plant
 from jaxjsp.formats.meaning.steps import Line
@@ -34,6 +34,7 @@ from jaxjsp.formats.tables import contents
 from jaxjsp.formats.tables.sheet import Value
 from jaxjsp.formats.tables.table import Column, Table
 from jaxjsp.support.errors import InputError
+from jaxjsp.support.phrases import counted
 
 Tables = list[tuple[str, Table]]
 """Each table with its kind."""

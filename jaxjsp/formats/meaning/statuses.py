@@ -8,7 +8,8 @@ from jaxjsp.formats.meaning.findings import Findings, filled, ignoring, naming, 
 from jaxjsp.formats.tables import contents
 from jaxjsp.formats.tables.sheet import Cell, Value
 from jaxjsp.formats.tables.table import Column, Table
-from jaxjsp.support.errors import InputError, listing
+from jaxjsp.support.errors import InputError
+from jaxjsp.support.phrases import listing
 
 STATES = CANCELLED, DONE, HELD, BEGUN, OPEN = "cancelled", "done", "held", "begun", "open"
 """Of several that a row has, the first counts."""

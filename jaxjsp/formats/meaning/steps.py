@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 
-from jaxjsp.formats.meaning.findings import Exact, Findings, counted, filled, follows, ignoring, naming
+from jaxjsp.formats.meaning.findings import Findings, filled, follows, ignoring, naming
 from jaxjsp.formats.meaning.jobs import Job
 from jaxjsp.formats.tables import names, step_numbers
 from jaxjsp.formats.tables.sheet import Cell
 from jaxjsp.formats.tables.step_numbers import Key
 from jaxjsp.formats.tables.table import Column, Table
+from jaxjsp.shop.times import Exact
+from jaxjsp.support.phrases import counted
 
 Routes = list[list[int]]
 """The rows of each route, as indices into the table's."""

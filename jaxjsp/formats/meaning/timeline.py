@@ -7,11 +7,12 @@ from fractions import Fraction
 from jaxjsp.formats import amounts, dates, numbers, vocabulary
 from jaxjsp.formats.amounts import Amount
 from jaxjsp.formats.dates import Moment
-from jaxjsp.formats.meaning.findings import Exact, Findings, ignoring, naming
+from jaxjsp.formats.meaning.findings import Findings, ignoring, naming
 from jaxjsp.formats.tables import contents
 from jaxjsp.formats.tables.sheet import Cell
 from jaxjsp.formats.tables.table import Column, Table
-from jaxjsp.formats.vocabulary import SECONDS
+from jaxjsp.shop.clock import SECONDS
+from jaxjsp.shop.times import Exact
 
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _SERIALS = 40_000, 60_000  # the years 2009 to 2064, as a spreadsheet counts days

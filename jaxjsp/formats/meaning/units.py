@@ -7,11 +7,12 @@ from typing import NamedTuple
 from jaxjsp.formats import amounts, headers
 from jaxjsp.formats.amounts import Amount
 from jaxjsp.formats.headers import Header
-from jaxjsp.formats.meaning.findings import Exact, Findings, filled, ignoring, naming, parsed
+from jaxjsp.formats.meaning.findings import Findings, filled, ignoring, naming, parsed
 from jaxjsp.formats.tables import contents
 from jaxjsp.formats.tables.sheet import Value
 from jaxjsp.formats.tables.table import Column, Table
-from jaxjsp.formats.vocabulary import SECONDS
+from jaxjsp.shop.clock import SECONDS
+from jaxjsp.shop.times import Exact
 from jaxjsp.support.errors import InputError
 
 _KINDS = {"setup", "teardown", "wait", "move", "queue", "labour"}

@@ -11,7 +11,7 @@ from jaxjsp.formats.meaning.totals import says_total
 from jaxjsp.formats.tables import contents, names, route_text
 from jaxjsp.formats.tables.sheet import Cell, Row
 from jaxjsp.formats.tables.table import Column, Named, Table
-from jaxjsp.formats.vocabulary import SECONDS
+from jaxjsp.shop.clock import SECONDS
 
 Steps = Sequence[Sequence[Cell]]
 

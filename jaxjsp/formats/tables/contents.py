@@ -8,6 +8,7 @@ from functools import lru_cache
 
 from jaxjsp.formats import amounts, dates, headers, numbers, vocabulary
 from jaxjsp.formats.tables.sheet import Cell, Unusable
+from jaxjsp.shop.clock import SECONDS
 
 _DASH = "-\u2010\u2011\u2013\u2014~\u301c"
 _MEASURE = {
@@ -51,7 +52,7 @@ def measure(cell: Cell, erp: str = "") -> headers.Header | None:
         "piece", "part", "unit", "lot", "job", "order", "production_order"
     ):
         found = headers.from_concepts(["per", *found.concepts])._replace(is_loose=found.is_loose)
-    is_measure = not found.is_loose and found.concepts - vocabulary.SECONDS.keys() <= _MEASURE
+    is_measure = not found.is_loose and found.concepts - SECONDS.keys() <= _MEASURE
     return found if is_measure and (found.unit or found.per or found.has("total", "job", "order")) else None
 
 

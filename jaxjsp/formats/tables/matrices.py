@@ -8,7 +8,8 @@ from jaxjsp.formats import headers, limits, numbers
 from jaxjsp.formats.options import Options, Reading
 from jaxjsp.formats.tables import names, step_numbers
 from jaxjsp.formats.tables.sheet import Address, Cell, Row, Sheet
-from jaxjsp.shop.instance import Instance, Name
+from jaxjsp.shop.instance import Instance
+from jaxjsp.shop.names import Name
 from jaxjsp.support.errors import InputError
 
 _LABELS = {

@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 
 from jaxjsp.formats import vocabulary
 from jaxjsp.formats.tables.sheet import Address, Sheet
-from jaxjsp.shop.instance import Name
+from jaxjsp.shop.names import Name
 from jaxjsp.support.errors import InputError
 
 _BRACKETED = re.compile(r"\[[^\[\]]*\]|\([^()]*\)|\{[^{}]*\}")

@@ -10,7 +10,7 @@ from numbers import Integral, Real
 from typing import NamedTuple, Self
 
 from jaxjsp.formats import dates, limits, numbers
-from jaxjsp.shop.instance import Name
+from jaxjsp.shop.names import Name
 from jaxjsp.support.errors import InputError
 
 _SPACES = " \t\r\n\xa0\u2002\u2003\u2007\u2009\u200b\u202f\u3000\ufeff"

@@ -8,7 +8,8 @@ from jaxjsp.formats import headers, vocabulary
 from jaxjsp.formats.headers import Header
 from jaxjsp.formats.tables import contents
 from jaxjsp.formats.tables.sheet import Address, Cell, Row, Sheet, column_of
-from jaxjsp.support.errors import InputError, listing
+from jaxjsp.support.errors import InputError
+from jaxjsp.support.phrases import listing
 
 _MOST_TITLE_ROWS, _MOST_COLUMNS, _SAMPLE = 50, 500, 200
 _NEEDED = (

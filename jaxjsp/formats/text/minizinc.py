@@ -4,7 +4,8 @@ import re
 from typing import Any
 
 from jaxjsp.formats import limits, numbers
-from jaxjsp.support.errors import InputError, listing, located
+from jaxjsp.support.errors import InputError, located
+from jaxjsp.support.phrases import listing
 
 _SKIPPED = r"(?:\s++|(?:%|//)[^\r\n]*+|/\*(?s:.*?)\*/)*+"
 _START = re.compile(rf"{_SKIPPED}[A-Za-z]\w*+{_SKIPPED}=[^;]*+;")

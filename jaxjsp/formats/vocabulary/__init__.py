@@ -9,11 +9,11 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
+from jaxjsp.shop.clock import SECONDS
+
 LANGUAGES = ("english", "german", "french", "spanish", "italian", "japanese", "chinese")
 ERPS = ("sap", "epicor", "business_central", "odoo", "erpnext", "jobboss")
 
-SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400, "weeks": 604800}
-"""The units of time, and how long each is."""
 
 _LONGEST = 80
 _CJK = "\u3040-\u30ff\u3400-\u9fff"

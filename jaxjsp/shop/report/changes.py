@@ -10,10 +10,10 @@ import numpy as np
 from jaxjsp.shop.names import Name
 from jaxjsp.shop.problem import Problem
 from jaxjsp.shop.report import wording
-from jaxjsp.shop.report.wording import Line, counted
+from jaxjsp.shop.report.wording import Line
 from jaxjsp.shop.schedule import Schedule
 from jaxjsp.shop.times import Time, from_ticks
-from jaxjsp.support.errors import listing
+from jaxjsp.support.phrases import counted, listing
 
 OldDueTimes = Mapping[Name, Time | None]
 """Each job of the old plan, with the time at which it was then due. All are None if the plan does not say."""

@@ -16,6 +16,7 @@ from jaxjsp.shop.report.waits import WORK, Wait, Waits
 from jaxjsp.shop.report.wording import Line
 from jaxjsp.shop.schedule import Schedule
 from jaxjsp.shop.times import Time, from_ticks
+from jaxjsp.support.phrases import counted
 
 
 class Order(NamedTuple):
@@ -88,7 +89,7 @@ class Report:
     @property
     def headlines(self) -> list[Line]:
         shop, schedule = self.shop, self.schedule
-        lines = [("Orders", f"{shop.num_jobs:,}, with {wording.counted(shop.num_operations, 'step')}")]
+        lines = [("Orders", f"{shop.num_jobs:,}, with {counted(shop.num_operations, 'step')}")]
         if shop.has_due.any():
             lines.append(("Late orders", self.lateness_in_words))
         if shop.start is None:

@@ -10,7 +10,7 @@ from jaxjsp.shop.report.machines import first_start, queues
 from jaxjsp.shop.report.wording import machine_name
 from jaxjsp.shop.schedule import Schedule
 from jaxjsp.shop.times import Time, from_ticks
-from jaxjsp.support.errors import listing
+from jaxjsp.support.phrases import listing
 
 WORK = "its own work"
 CLOSED = "closed hours"

@@ -1,9 +1,9 @@
-"""Times and counts in words: dates where the shop has them, and otherwise numbers in its unit."""
+"""Times and names in a report: dates where the shop has them, and otherwise numbers in its unit."""
 
 import unicodedata
 from datetime import date, datetime, timedelta
 
-from jaxjsp.shop.clock import SECONDS
+from jaxjsp.shop.clock import DAY, SECONDS
 from jaxjsp.shop.instance import Instance
 from jaxjsp.shop.times import Time
 from jaxjsp.support.errors import InputError
@@ -53,7 +53,7 @@ def span(shop: Instance, time: Time) -> str:
         return number(time)
     left = round(time * SECONDS[shop.unit])
     parts = []
-    for word, seconds in (("d", 86_400), ("h", 3600), ("min", 60), ("s", 1)):
+    for word, seconds in (("d", DAY), ("h", 3600), ("min", 60), ("s", 1)):
         whole, left = divmod(left, seconds)
         if whole:
             parts.append(f"{whole} {word}")
@@ -70,10 +70,6 @@ def width(text: str) -> int:
     if text.isascii():
         return len(text)
     return len(text) + sum(unicodedata.east_asian_width(letter) == "W" for letter in text)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def step_name(shop: Instance, operation: int) -> str:
