@@ -1,8 +1,7 @@
-"""The judge of every schedule. It works on exact ticks and shares no code with the kernels."""
+"""Checks a schedule against every rule of its shop, in exact ticks. It shares no code with the kernels."""
 
 import heapq
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,10 +9,8 @@ from numpy.typing import NDArray
 
 from jaxjsp.shop import open_time
 from jaxjsp.shop.instance import Instance
-from jaxjsp.shop.names import NONE, printable
-from jaxjsp.shop.times import from_ticks
-from jaxjsp.support.errors import InputError
-from jaxjsp.support.phrases import listing
+from jaxjsp.shop.messages import label, length_in_words, tick_in_words, where_it_belongs
+from jaxjsp.shop.names import NONE
 
 _MOST_NAMED = 10  # overlaps named for one operation: a pile of n operations has n^2 / 2 of them
 
@@ -46,36 +43,6 @@ def violations(
     return misplaced + [violation for rule in rules for violation in rule(plan)]
 
 
-def step_label(instance: Instance, operation: int) -> str:
-    job = instance.job_names[instance.job[operation]]
-    return f"job {job!r} step {printable(instance.label_of(operation))}"
-
-
-def label(instance: Instance, operation: int, machine: int | None = None) -> str:
-    """An operation in the user's words. It has a machine if one is given, or if it has no choice."""
-    step = step_label(instance, operation)
-    if machine is None and len(instance.machines_of(operation)) > 1:
-        return step
-    name = instance.machine_names[instance.machine[operation] if machine is None else machine]
-    return f"{step} on machine {name!r}"
-
-
-def where_it_belongs(instance: Instance, operation: int) -> str:
-    names = [repr(instance.machine_names[machine]) for machine in instance.machines_of(operation)]
-    return f"belongs on {'machine' if len(names) == 1 else 'one of the machines'} {listing(names)}"
-
-
-def moment(instance: Instance, ticks: int | np.integer) -> str:
-    return time_in_words(instance, from_ticks(ticks, instance.ticks_per_unit))
-
-
-def time_in_words(instance: Instance, time: float) -> str:
-    """A time as the user would give it: a date if the shop has dates."""
-    with suppress(InputError):
-        return str(instance.date_of(time)).removesuffix(":00")
-    return str(time)
-
-
 @dataclass(frozen=True)
 class _Plan:
     shop: Instance
@@ -87,12 +54,8 @@ class _Plan:
     end: NDArray[np.int64]
 
     def describe(self, operation: int) -> str:
-        start, end = (moment(self.shop, times[operation]) for times in (self.start, self.end))
+        start, end = (tick_in_words(self.shop, times[operation]) for times in (self.start, self.end))
         return f"{label(self.shop, operation, self.machine[operation])} ({start} to {end})"
-
-    def length(self, ticks: int) -> str:
-        time = from_ticks(ticks, self.shop.ticks_per_unit)
-        return f"{time} {self.shop.unit}" if self.shop.unit else str(time)
 
     def open_before(self, operations: NDArray[np.intp], time: NDArray[np.int64]) -> NDArray[np.int64]:
         return open_time.open_before(self.shop, self.machine[operations], time)
@@ -101,7 +64,7 @@ class _Plan:
 def _early_starts(plan: _Plan) -> Iterator[str]:
     release = plan.shop.release_ticks[plan.shop.job]
     for operation in np.flatnonzero(plan.present & (plan.start < release)).tolist():
-        time = moment(plan.shop, release[operation])
+        time = tick_in_words(plan.shop, release[operation])
         yield f"{plan.describe(operation)} starts before its job's release time, {time}"
 
 
@@ -127,7 +90,7 @@ def _too_soon(plan: _Plan, earlier: NDArray[np.integer], later: NDArray[np.integ
         if plan.start[second] < plan.end[first]:
             when = "before the end of"
         else:
-            when = f"during the wait of {plan.length(wait[first])} after"
+            when = f"during the wait of {length_in_words(plan.shop, wait[first])} after"
         yield f"{plan.describe(second)} starts {when} {plan.describe(first)}"
 
 
@@ -178,6 +141,6 @@ def _short_setups(plan: _Plan) -> Iterator[str]:
     for i in np.flatnonzero((left < needed) & (free <= plan.start[operations])).tolist():
         after = "as the machine's first step" if is_first[i] else f"after {plan.describe(previous[i])}"
         yield (
-            f"{plan.describe(operations[i])} needs a setup of {plan.length(needed[i])} {after}, "
-            f"but only {plan.length(left[i])} of open time is left for it"
+            f"{plan.describe(operations[i])} needs a setup of {length_in_words(shop, needed[i])} {after}, "
+            f"but only {length_in_words(shop, left[i])} of open time is left for it"
         )

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from jaxjsp.shop.calendar import Calendar
 from jaxjsp.shop.instance import Instance
-from jaxjsp.shop.times import MAX_SCHEDULE_TICKS
+from jaxjsp.shop.times import MAX_SCHEDULE_TICKS, TOO_LATE
 from jaxjsp.support.errors import InputError
 
 Ticks = NDArray[np.int64]
@@ -72,6 +72,6 @@ def _open_tick(calendar: Calendar, number: Ticks) -> Ticks:
     by_end = np.cumsum(end - begin)
     weeks, rest = np.divmod(in_shifts, by_end[-1])
     if int(weeks.max(initial=0)) * calendar.period > 2 * MAX_SCHEDULE_TICKS:
-        raise InputError("the schedule ends too late to be checked exactly")
+        raise InputError(TOO_LATE)
     shift = np.searchsorted(by_end, rest, side="right")
     return weeks * calendar.period + end[shift] - (by_end[shift] - rest)

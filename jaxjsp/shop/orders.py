@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from jaxjsp.shop import graphs
-from jaxjsp.shop.checker import label, where_it_belongs
 from jaxjsp.shop.instance import Instance
+from jaxjsp.shop.messages import label, where_it_belongs
 from jaxjsp.shop.names import NONE
-from jaxjsp.shop.times import MAX_SCHEDULE_TICKS
+from jaxjsp.shop.times import MAX_SCHEDULE_TICKS, TOO_LATE
 from jaxjsp.shop.timing import Machines, Successors
 from jaxjsp.support.errors import InputError, InvalidSchedule
 from jaxjsp.support.phrases import listing
@@ -78,7 +78,7 @@ def earliest_starts(
 
 def start_array(start: list[int]) -> NDArray[np.int64]:
     if max(start) > MAX_SCHEDULE_TICKS:
-        raise InputError("the schedule ends too late to be checked exactly")
+        raise InputError(TOO_LATE)
     return np.array(start, np.int64)
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxjsp.shop import checker, open_time
+from jaxjsp.shop import checker, messages, open_time
 from jaxjsp.shop.dispatch import dispatch
 from jaxjsp.shop.instance import Instance
 from jaxjsp.shop.names import NONE
@@ -107,14 +107,14 @@ class Past:
     def _refuse_contradictions(self, steps: dict[int, OldStep]) -> None:
         shop, kept = self._shop, self.kept
         found = [
-            f"{checker.step_label(shop, one)} began on machine {steps[one].machine!r}, "
-            f"but {checker.where_it_belongs(shop, one)}"
+            f"{messages.step_label(shop, one)} began on machine {steps[one].machine!r}, "
+            f"but {messages.where_it_belongs(shop, one)}"
             for one in np.flatnonzero(kept & (self.old_machine == NONE)).tolist()
         ]
         earlier, later = shop.precedences.T
         found += [
-            f"{checker.step_label(shop, second)} has begun, "
-            f"but {checker.step_label(shop, first)} comes before it and has not"
+            f"{messages.step_label(shop, second)} has begun, "
+            f"but {messages.step_label(shop, first)} comes before it and has not"
             for first, second in shop.precedences[kept[later] & ~kept[earlier]].tolist()
         ]
         if (placed := kept & (self.old_machine != NONE)).any():

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from jaxjsp.shop import checker, orders, replanning
+from jaxjsp.shop import messages, orders, replanning
 from jaxjsp.shop.clock import Clock, is_date
 from jaxjsp.shop.dispatch import dispatch
 from jaxjsp.shop.fingerprints import digest
@@ -21,7 +21,7 @@ from jaxjsp.shop.schedule import Schedule
 from jaxjsp.shop.times import MAX_TICKS, Exact, as_ticks, from_ticks
 from jaxjsp.support.errors import InputError, InvalidSchedule
 
-_ROOM = 4  # finer ticks must leave room for a plan this many times as long as the lower bound
+_HEADROOM = 4  # finer ticks must leave room for a plan this many times as long as the lower bound
 
 
 class Problem:
@@ -139,12 +139,12 @@ class Problem:
         lead = self._lead(schedule, np.where(self.kept, self.kept_start, self.now_ticks))
         shifted = self.kept & ((lead != 0) | (schedule.machine != self.kept_machine))
         return [
-            f"{checker.label(shop, one, self.kept_machine[one])} is kept, and must start there at "
-            f"{checker.moment(shop, self.kept_start[one])}"
+            f"{messages.label(shop, one, self.kept_machine[one])} is kept, and must start there at "
+            f"{messages.tick_in_words(shop, self.kept_start[one])}"
             for one in np.flatnonzero(shifted).tolist()
         ] + [
-            f"{checker.label(shop, one, schedule.machine[one])} starts before now, "
-            f"{checker.moment(shop, self.now_ticks)}"
+            f"{messages.label(shop, one, schedule.machine[one])} starts before now, "
+            f"{messages.tick_in_words(shop, self.now_ticks)}"
             for one in np.flatnonzero(~self.kept & (lead < 0)).tolist()
         ]
 
@@ -196,10 +196,10 @@ class Problem:
             plan = self.first_schedule
             one = int((plan.end_ticks + shop.wait_ticks).argmax())
             raise InputError(
-                f"the plan is too long for 32-bit kernels, which reach {checker.moment(shop, MAX_TICKS)}: "
-                f"{checker.label(shop, one, plan.machine[one])} would end at "
-                f"{checker.moment(shop, plan.end_ticks[one])}. Look for a machine that hardly ever opens, "
-                "or use a coarser unit or fewer decimals."
+                f"the plan is too long for {_kernel_limit(shop)}: "
+                f"{messages.label(shop, one, plan.machine[one])} would end at "
+                f"{messages.tick_in_words(shop, plan.end_ticks[one])}. "
+                "Look for a machine that hardly ever opens, or use a coarser unit or fewer decimals."
             )
         weight = shop.weight.astype(object)
         lateness = np.maximum(horizon - shop.due_ticks, 0) * shop.has_due
@@ -216,6 +216,10 @@ class Problem:
             )
 
 
+def _kernel_limit(shop: Instance) -> str:
+    return f"32-bit kernels, which reach {messages.tick_in_words(shop, MAX_TICKS)}"
+
+
 def _now(shop: Instance, now: object) -> Exact:
     """`now` in the shop's ticks."""
     if now is None:
@@ -224,9 +228,7 @@ def _now(shop: Instance, now: object) -> Exact:
     if time < 0:
         raise InputError(f"now is before time 0{f', {shop.start}' if is_date(now) else ''}: {now}")
     if (ticks := as_ticks(time, shop.ticks_per_unit)) >= MAX_TICKS:
-        raise InputError(
-            f"now is too late for 32-bit kernels, which reach {checker.moment(shop, MAX_TICKS)}: {now}"
-        )
+        raise InputError(f"now is too late for {_kernel_limit(shop)}: {now}")
     return ticks
 
 
@@ -239,7 +241,7 @@ def _split(shop: Instance, times: list[Exact]) -> int:
         split = math.lcm(*{time.denominator for time in wanted})
         if (
             split == 1
-            or split * _ROOM * max(longest_time(shop), times[0] + shop.lower_bound_ticks) <= MAX_TICKS
+            or split * _HEADROOM * max(longest_time(shop), times[0] + shop.lower_bound_ticks) <= MAX_TICKS
         ):
             return split
     return 1

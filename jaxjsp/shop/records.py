@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxjsp.shop import checker, open_time
+from jaxjsp.shop import checker, messages, open_time
 from jaxjsp.shop.instance import Instance
 from jaxjsp.shop.names import NONE, Name, printable
 from jaxjsp.shop.schedule import Schedule
-from jaxjsp.shop.times import MAX_SCHEDULE_TICKS, MAX_TICKS, TOO_FINE, as_ticks, from_ticks
+from jaxjsp.shop.times import MAX_SCHEDULE_TICKS, MAX_TICKS, TOO_FINE, as_ticks
 from jaxjsp.support.errors import InputError, InvalidSchedule
 from jaxjsp.support.phrases import listing
 
@@ -28,8 +28,10 @@ class Record(NamedTuple):
 
     def in_words(self, shop: Instance) -> str:
         machine = "" if self.machine is None else f" on machine {self.machine!r}"
-        start = checker.time_in_words(shop, self.start)
-        times = f"from {start}" if self.end is None else f"{start} to {checker.time_in_words(shop, self.end)}"
+        start = messages.time_in_words(shop, self.start)
+        times = (
+            f"from {start}" if self.end is None else f"{start} to {messages.time_in_words(shop, self.end)}"
+        )
         step = self.step if self.label is None else printable(self.label)
         return f"job {self.job!r} step {step}{machine} ({times})"
 
@@ -50,7 +52,7 @@ def schedule_from_records(instance: Instance, records: Sequence[Record]) -> Sche
     machine = np.where(judged, machine, shop.machine)
     violations += wrong_machines
     violations += _wrong_ends(shop, {one: placed[one] for one in placed if judged[one]}, machine, start)
-    violations += [f"{checker.label(shop, one)} is missing" for one in np.flatnonzero(~present).tolist()]
+    violations += [f"{messages.label(shop, one)} is missing" for one in np.flatnonzero(~present).tolist()]
     if violations:
         raise InvalidSchedule(
             violations + checker.violations(shop, start, shop.ticks_per_unit, judged, machine)
@@ -93,7 +95,8 @@ def _machines(shop: Instance, placed: dict[int, Record]) -> tuple[NDArray[np.int
             machine[operation] = shop.machine[operation]
         if record.machine is not None or len(allowed) > 1:
             unnamed = "names no machine, and " if record.machine is None else ""
-            violations.append(f"{record.in_words(shop)} {unnamed}{checker.where_it_belongs(shop, operation)}")
+            belongs = messages.where_it_belongs(shop, operation)
+            violations.append(f"{record.in_words(shop)} {unnamed}{belongs}")
     return machine, violations
 
 
@@ -104,7 +107,9 @@ def _wrong_ends(
     end = open_time.ends(shop, machine, start, duration).tolist()
     for one, record in placed.items():
         if record.end is not None and as_ticks(record.end, shop.ticks_per_unit) != end[one]:
-            length = f"{from_ticks(duration[one], shop.ticks_per_unit)} {shop.unit or ''}".rstrip()
+            length = messages.length_in_words(shop, duration[one])
             pauses = end[one] - start[one] > duration[one]
             rule = f"{record.in_words(shop)} must have the duration {length}{' in open time' * int(pauses)}"
-            yield f"{rule}, and so end at {checker.moment(shop, end[one])}" if pauses or shop.start else rule
+            if pauses or shop.start:
+                rule += f", and so end at {messages.tick_in_words(shop, end[one])}"
+            yield rule

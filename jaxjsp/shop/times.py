@@ -26,6 +26,7 @@ FARTHEST = 2**53
 """How far from time 0 a due or closed time may be. It can lie beyond any plan, as in the year 9999."""
 
 TOO_FINE = "the start times are too large, or have too many decimals, to be checked exactly"
+TOO_LATE = "the schedule ends too late to be checked exactly"
 
 _MAX_EXPONENT = 400  # past any float; an exact 1e999999999 would fill the memory
 _SIMPLE_DENOMINATOR = 100_000  # enough for the seconds of a day
