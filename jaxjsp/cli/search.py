@@ -1,15 +1,12 @@
-"""What `solve` and `sweep` share: the options for the algorithm and the stop rules, and the progress bar."""
+"""The options that `solve` and `sweep` share: the algorithm, the objective and the stop rules."""
 
 import argparse
 import re
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 from typing import TYPE_CHECKING, Any
 
 import jaxjsp
-from jaxjsp.engine.result import Progress, Result
 from jaxjsp.shop.objective import OBJECTIVES
 
 if TYPE_CHECKING:
@@ -123,41 +120,3 @@ def search_arguments(args: argparse.Namespace) -> dict[str, Any]:
     if limit is not None and limit > 0:
         limit = max(limit - args.stopwatch.seconds, min(limit, _SHORTEST))
     return {"time_limit": limit, **{name: getattr(args, name) for name in names}}
-
-
-def time_facts(args: argparse.Namespace, result: Result) -> dict[str, float]:
-    """The whole command's `seconds`, and its parts."""
-    parts = args.stopwatch.parts(result)
-    return {"seconds": sum(parts.values())} | {f"{name}_seconds": seconds for name, seconds in parts.items()}
-
-
-def time_line(args: argparse.Namespace, result: Result) -> str:
-    parts = args.stopwatch.parts(result)
-    listed = ", ".join(
-        f"{name.replace('startup', 'start-up')} {seconds:.1f} s" for name, seconds in parts.items()
-    )
-    return f"{sum(parts.values()):.1f} s: {listed}"
-
-
-@contextmanager
-def progress_bar(runs: int = 1) -> Iterator[Callable[[Progress], None] | None]:
-    """A callback that draws a bar on standard error, or None where that is no terminal."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from tqdm import tqdm
-
-    spent = [0.0] * runs
-    with tqdm(total=runs, desc="starting", bar_format="{desc} [{elapsed}]", leave=False, miniters=0) as bar:
-
-        def show(progress: Progress) -> None:
-            share = 1.0 if progress.stop_reason else progress.spent or 0.0
-            gain, spent[progress.run] = share - spent[progress.run], share
-            if progress.spent is not None or runs > 1:
-                bar.bar_format = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
-            cost = "" if progress.cost == progress.makespan else f"cost {progress.cost}, "
-            state = f"{cost}makespan {progress.makespan}, generation {progress.generations}"
-            bar.set_description_str(state if runs == 1 else f"{runs} runs", refresh=False)
-            bar.update(min(gain, runs - bar.n))
-
-        yield show

@@ -11,14 +11,12 @@ from jaxjsp.cli import summary
 from jaxjsp.cli.inputs import SHOP_HELP, add_shop_options, input_files, print_notes
 from jaxjsp.cli.outputs import add_output_options, output_paths, write_outputs
 from jaxjsp.cli.plans import Task, add_replanning_options, read_task
+from jaxjsp.cli.progress import progress_bar
 from jaxjsp.cli.search import (
     add_search_options,
     algorithm_of,
     number,
-    progress_bar,
     search_arguments,
-    time_facts,
-    time_line,
 )
 from jaxjsp.engine.result import Result
 from jaxjsp.formats.schedules import columns
@@ -67,10 +65,10 @@ def run(args: argparse.Namespace) -> int:
                 result.plot_convergence(args.convergence)
         finally:  # a full disk must not lose the result, nor a closed pipe the files
             if args.json:
-                print(json.dumps(_facts(result, task, report) | time_facts(args, result)), flush=True)
+                print(json.dumps(_facts(result, task, report) | args.stopwatch.facts(result)), flush=True)
             else:
                 lines = summary.of_search(result, task.problem, task.reading, report)
-                print(summary.as_text([*lines, ("time", time_line(args, result))]), flush=True)
+                print(summary.as_text([*lines, ("time", args.stopwatch.in_words(result))]), flush=True)
     if not (args.output or args.gantt or args.json) and sys.stderr.isatty():
         log.info("--output FILE saves the schedule, and --gantt FILE draws it")
     return 0

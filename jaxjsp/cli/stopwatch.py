@@ -31,3 +31,15 @@ class Stopwatch:
             "finishing": time.monotonic() - self._lap_begun - result.seconds,
         }
         return {"startup": self.seconds - sum(parts.values())} | parts
+
+    def facts(self, result: Result) -> dict[str, float]:
+        """The whole command's `seconds` and its parts, under the names that `--json` gives them."""
+        parts = self.parts(result)
+        return {"seconds": sum(parts.values())} | {f"{name}_seconds": value for name, value in parts.items()}
+
+    def in_words(self, result: Result) -> str:
+        parts = self.parts(result)
+        listed = ", ".join(
+            f"{name.replace('startup', 'start-up')} {seconds:.1f} s" for name, seconds in parts.items()
+        )
+        return f"{sum(parts.values()):.1f} s: {listed}"

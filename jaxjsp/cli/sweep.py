@@ -7,14 +7,8 @@ import math
 import jaxjsp
 from jaxjsp import formats, plot
 from jaxjsp.cli.inputs import SHOP_HELP, add_shop_options, input_files, read_shop
-from jaxjsp.cli.search import (
-    add_assignments,
-    add_search_options,
-    algorithm_of,
-    progress_bar,
-    search_arguments,
-    value_of,
-)
+from jaxjsp.cli.progress import progress_bar
+from jaxjsp.cli.search import add_assignments, add_search_options, algorithm_of, search_arguments, value_of
 from jaxjsp.cli.tables import as_table
 from jaxjsp.runtime.signals import stop_request
 from jaxjsp.support.atomic import check_outputs

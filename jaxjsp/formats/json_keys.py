@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from jaxjsp.formats import headers
+from jaxjsp.formats.flags import ignoring
 from jaxjsp.formats.options import Options
 from jaxjsp.support.errors import InputError
 from jaxjsp.support.phrases import listing
@@ -40,7 +41,7 @@ class Keys:
             if feature := "release times" if "release" in key else headers.unsupported(key):
                 raise InputError(
                     f"{feature} in the form of the key {key!r} are not supported. "
-                    f"To schedule without them, add --ignore-column {key!r}"
+                    f"To schedule without them, add {ignoring(key)}"
                 )
         if self._unused:
             yield f"keys not used: {listing([*map(repr, self._unused)])}"

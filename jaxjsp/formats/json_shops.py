@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from jaxjsp.formats import json_graphs, limits, shop_json, sources
+from jaxjsp.formats.flags import ignoring
 from jaxjsp.formats.json_keys import Keys
 from jaxjsp.formats.json_routes import DURATION, STEP_KEYS, STEPS, Routes
 from jaxjsp.formats.options import Options, Reading
@@ -195,6 +196,6 @@ def _job_due(row: list) -> object:
     if any(time not in (None, row[-1]) for time in row):
         raise InputError(
             "a job may have a due date, on its last step, but single steps may not. "
-            f"To schedule without them, add --ignore-column {_DUE!r}"
+            f"To schedule without them, add {ignoring(_DUE)}"
         )
     return row[-1]

@@ -1,9 +1,7 @@
 """What the shop readers are told, and what they give back."""
 
 import os
-import re
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple, TypedDict
 
@@ -12,7 +10,7 @@ from jaxjsp.shop.clock import SECONDS
 from jaxjsp.shop.instance import Instance
 from jaxjsp.shop.names import Name
 from jaxjsp.support.atomic import PathLike
-from jaxjsp.support.errors import InputError, InvalidSchedule
+from jaxjsp.support.errors import InputError
 
 FORMATS = ("standard", "taillard", "fjs", "table", "json")
 """The formats of text. Binary files say what they are."""
@@ -59,8 +57,7 @@ ROLES = (
 )
 """What the option `columns` may say that a column is."""
 
-_FLAGS = {"with": "with_files", "ignore-column": "ignore_columns", "column": "columns"}
-_LISTS = ("ignore_columns", "with_files", "finished")
+LIST_OPTIONS = ("ignore_columns", "with_files", "finished")
 
 
 class Options(TypedDict, total=False):
@@ -126,7 +123,7 @@ def validated(options: Mapping[str, Any]) -> Options:
     for name, choices in CHOICES.items():
         if not isinstance(value := given.get(name, choices[0]), str) or value not in choices:
             raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
-    for name in given.keys() & _LISTS:
+    for name in given.keys() & LIST_OPTIONS:
         several = given[name] if isinstance(given[name], list | tuple | set) else [given[name]]
         given[name] = list(several if name == "with_files" else map(str, several))
     for name in given.keys() & {"profile", "save_profile"}:
@@ -147,38 +144,6 @@ def named_columns(options: Options) -> dict[str, str]:
     return (
         dict.fromkeys(options.get("ignore_columns", ()), "ignored") | own | dict(options.get("columns", {}))
     )
-
-
-@contextmanager
-def naming_keywords() -> Iterator[None]:
-    """Messages name the command's flags. An error raised inside names Python's keywords instead."""
-    try:
-        yield
-    except InvalidSchedule:
-        raise
-    except InputError as error:
-        raise InputError(with_keywords(str(error))) from None
-
-
-def with_keywords(message: str) -> str:
-    """`--time-per piece` becomes `time_per='piece'`."""
-
-    def keyword(match: re.Match[str]) -> str:
-        name, value = _FLAGS.get(match[1], match[1].replace("-", "_")), (match[2] or "").strip()
-        if name not in Options.__annotations__:
-            return match[0]
-        if value in CHOICES.get(name, ()):
-            return f"{name}={value!r}"
-        if value[:1] not in ("'", '"'):
-            return name + (match[2] or "")
-        if name == "columns":
-            title, _, role = value[1:-1].rpartition("=")
-            return f"columns={{{value[0]}{title}{value[0]}: {role!r}}}"
-        return f"{name}=[{value}]" if name in _LISTS else f"{name}={value}"
-
-    return re.sub(
-        r"""(?<![\w'-])--([a-z]+(?:-[a-z]+)*)( '[^']*'| "[^"]*"| [a-z]+(?:-first)?)?""", keyword, message
-    ).replace("} columns={", ", ")
 
 
 def _checked_roles(columns: object) -> dict[str, str]:

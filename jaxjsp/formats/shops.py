@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Unpack
 
 from jaxjsp.formats import archives, arrays, encodings, json_shops, json_text, limits, profiles, sources
 from jaxjsp.formats.archives import File
+from jaxjsp.formats.flags import naming_keywords, with_keywords
 from jaxjsp.formats.meaning import kinds
-from jaxjsp.formats.options import Options, Reading, named_columns, naming_keywords, validated, with_keywords
+from jaxjsp.formats.options import Options, Reading, named_columns, validated
 from jaxjsp.formats.tables import delimited, matrices
 from jaxjsp.formats.tables.sheet import Row, Sheet
 from jaxjsp.formats.text import layouts, lines, minizinc

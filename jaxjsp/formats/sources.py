@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, TypeGuard
 
 from jaxjsp.formats import archives, encodings, headers, json_text, limits
+from jaxjsp.formats.flags import ignoring
 from jaxjsp.formats.meaning import kinds, shop
-from jaxjsp.formats.meaning.findings import ignoring
 from jaxjsp.formats.options import Options, Reading, named_columns
 from jaxjsp.formats.tables import contents, delimited, matrices
 from jaxjsp.formats.tables.sheet import Row, Sheet, to_cell

@@ -6,9 +6,11 @@ from itertools import product
 from typing import NamedTuple
 
 from jaxjsp.formats import limits, vocabulary
+from jaxjsp.formats.flags import naming
 from jaxjsp.formats.meaning import jobs as job_tables
 from jaxjsp.formats.meaning import rows, units
-from jaxjsp.formats.meaning.findings import Findings, filled, naming
+from jaxjsp.formats.meaning.columns import filled
+from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.meaning.plant import Plant
 from jaxjsp.formats.meaning.steps import Line
 from jaxjsp.formats.tables import contents, names

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 
 from jaxjsp.formats import amounts, limits
+from jaxjsp.formats.flags import ignoring
 from jaxjsp.formats.meaning import hours, kinds, rows, timeline
-from jaxjsp.formats.meaning.findings import Findings, filled, ignoring, parsed
+from jaxjsp.formats.meaning.columns import filled, parsed
+from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.meaning.plant import Plant
 from jaxjsp.formats.meaning.timeline import Timeline
 from jaxjsp.formats.tables import contents

@@ -4,8 +4,10 @@ it.
 
 from typing import NamedTuple
 
+from jaxjsp.formats.flags import ignoring, naming
 from jaxjsp.formats.meaning import quantities, run_times, units
-from jaxjsp.formats.meaning.findings import Findings, filled, ignoring, naming
+from jaxjsp.formats.meaning.columns import filled
+from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.meaning.quantities import Quantities
 from jaxjsp.formats.meaning.steps import Line
 from jaxjsp.formats.meaning.units import Times

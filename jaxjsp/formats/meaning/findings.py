@@ -1,21 +1,20 @@
 """What reading a file has found: what each column was used for, what was assumed, and what must be asked."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import TypeVar
 
 from jaxjsp.formats import amounts, numbers
 from jaxjsp.formats.amounts import Amount
+from jaxjsp.formats.flags import ignoring, naming
+from jaxjsp.formats.meaning.columns import filled, parsed
 from jaxjsp.formats.options import OWN_OPTIONS, Options
-from jaxjsp.formats.tables import contents, names
+from jaxjsp.formats.tables import names
 from jaxjsp.formats.tables.sheet import Row, Value
 from jaxjsp.formats.tables.table import Column, Table
 from jaxjsp.shop.names import Name
 from jaxjsp.shop.times import Exact
 from jaxjsp.support.errors import InputError
-
-T = TypeVar("T")
 
 _TIMES = ("duration", "setup", "wait", "time_left", "time_done", "labour", "rate")
 _NUMERIC = (*_TIMES, "quantity", "quantity_done", "base_quantity")
@@ -133,48 +132,6 @@ class Findings:
                     row, column.index, f"the {what} {row(column.index)!r} is no plain number"
                 )
         return [amount.value if amount else None for amount in found]
-
-
-def parsed(table: Table, column: Column, what: str, parse: Callable[[Value], T]) -> list[T | None]:
-    """What each cell means, or None if it is empty. Each distinct cell is parsed once."""
-    cells = table.cells(column.index)
-    meanings: dict[object, T | None] = {}
-    for row, cell in zip(table.rows, cells, strict=True):
-        if cell not in meanings:
-            meanings[cell] = None if contents.is_nothing(cell) else _parse(table, row, column, what, parse)
-    return [meanings[cell] for cell in cells]
-
-
-def filled(table: Table, *roles: str) -> list[Column]:
-    """The columns with these roles that hold anything."""
-    return [c for c in table.of(*roles) if not all(map(contents.is_nothing, table.sample(c.index)))]
-
-
-def follows(table: Table, column: Column, leader: Column) -> bool:
-    """Whether rows that agree in `leader` also agree in `column`. Empty cells do not count."""
-    pairs = {
-        pair
-        for pair in zip(table.cells(leader.index), table.cells(column.index), strict=True)
-        if "" not in pair
-    }
-    return len(pairs) == len({first for first, _ in pairs})
-
-
-def naming(title: str, role: str) -> str:
-    """The option that gives a column a role."""
-    return f"--{role}-column {title!r}" if role in OWN_OPTIONS else f"--column {f'{title}={role}'!r}"
-
-
-def ignoring(title: str) -> str:
-    return f"--ignore-column {title!r}"
-
-
-def _parse(table: Table, row: Row, column: Column, what: str, parse: Callable[[Value], T]) -> T:
-    cell = table.sheet.value(row, column.index, what)
-    try:
-        return parse(cell)
-    except InputError as error:
-        raise table.sheet.fault(row, column.index, f"the {what} {error}") from None
 
 
 def _decimal_mark(table: Table, column: Column) -> str | None:

@@ -5,7 +5,8 @@ from fractions import Fraction
 
 from jaxjsp.formats import headers
 from jaxjsp.formats.meaning import kinds
-from jaxjsp.formats.meaning.findings import Findings, filled, parsed
+from jaxjsp.formats.meaning.columns import filled, parsed
+from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.tables import contents
 from jaxjsp.formats.tables.sheet import Row, Value
 from jaxjsp.formats.tables.table import Column, Table

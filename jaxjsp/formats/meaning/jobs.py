@@ -7,7 +7,8 @@ from typing import TypeVar
 
 from jaxjsp.formats import limits
 from jaxjsp.formats.meaning import kinds, rows, statuses
-from jaxjsp.formats.meaning.findings import Findings, filled, follows
+from jaxjsp.formats.meaning.columns import filled, follows
+from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.tables import names
 from jaxjsp.formats.tables.table import Column, Table
 from jaxjsp.shop.names import Name

@@ -5,9 +5,11 @@ from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 from jaxjsp.formats import limits
+from jaxjsp.formats.flags import ignoring, naming
 from jaxjsp.formats.meaning import jobs as job_tables
 from jaxjsp.formats.meaning.branches import Edge
-from jaxjsp.formats.meaning.findings import Findings, filled, ignoring, naming
+from jaxjsp.formats.meaning.columns import filled
+from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.meaning.jobs import Job
 from jaxjsp.formats.meaning.steps import Line
 from jaxjsp.formats.tables import contents, names

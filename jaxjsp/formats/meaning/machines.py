@@ -4,9 +4,11 @@ import re
 from typing import NamedTuple
 
 from jaxjsp.formats import limits, vocabulary
+from jaxjsp.formats.flags import naming
 from jaxjsp.formats.meaning import kinds
 from jaxjsp.formats.meaning import plant as plants
-from jaxjsp.formats.meaning.findings import Findings, filled, follows, naming
+from jaxjsp.formats.meaning.columns import filled, follows
+from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.meaning.plant import Plant
 from jaxjsp.formats.tables import contents, names
 from jaxjsp.formats.tables.sheet import Cell, Row

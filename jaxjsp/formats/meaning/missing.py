@@ -3,8 +3,9 @@
 from itertools import groupby
 
 from jaxjsp.formats import amounts
+from jaxjsp.formats.flags import naming
 from jaxjsp.formats.meaning import kinds
-from jaxjsp.formats.meaning.findings import Findings, naming
+from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.tables import contents
 from jaxjsp.formats.tables.table import Column, Table
 

@@ -4,9 +4,11 @@ import re
 from fractions import Fraction
 
 from jaxjsp.formats import numbers, vocabulary
+from jaxjsp.formats.flags import ignoring, naming
 from jaxjsp.formats.meaning import jobs as job_tables
 from jaxjsp.formats.meaning import timeline
-from jaxjsp.formats.meaning.findings import Findings, filled, ignoring, naming, parsed
+from jaxjsp.formats.meaning.columns import filled, parsed
+from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.meaning.jobs import Job
 from jaxjsp.formats.meaning.steps import Line
 from jaxjsp.formats.meaning.timeline import Timeline

@@ -4,8 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from jaxjsp.formats import limits, numbers, vocabulary
+from jaxjsp.formats.flags import ignoring, naming
 from jaxjsp.formats.meaning import kinds, rows
-from jaxjsp.formats.meaning.findings import Findings, filled, ignoring, naming
+from jaxjsp.formats.meaning.columns import filled
+from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.tables import contents, names
 from jaxjsp.formats.tables.sheet import Cell, Row
 from jaxjsp.formats.tables.table import Column, Table

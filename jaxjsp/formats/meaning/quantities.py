@@ -6,8 +6,10 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from jaxjsp.formats import amounts, headers, numbers
+from jaxjsp.formats.flags import ignoring, naming
 from jaxjsp.formats.meaning import jobs as job_tables
-from jaxjsp.formats.meaning.findings import Findings, filled, ignoring, naming, parsed
+from jaxjsp.formats.meaning.columns import filled, parsed
+from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.meaning.steps import Line
 from jaxjsp.formats.meaning.units import Times
 from jaxjsp.formats.tables import contents

@@ -3,8 +3,9 @@
 from collections import defaultdict
 
 from jaxjsp.formats import amounts
+from jaxjsp.formats.flags import ignoring, naming
 from jaxjsp.formats.meaning import kinds
-from jaxjsp.formats.meaning.findings import Findings, ignoring, naming
+from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.tables import contents, names
 from jaxjsp.formats.tables.sheet import Cell
 from jaxjsp.formats.tables.table import Column, Table

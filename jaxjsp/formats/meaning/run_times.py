@@ -4,8 +4,10 @@ from itertools import product
 from statistics import median
 from typing import NamedTuple
 
+from jaxjsp.formats.flags import ignoring, naming
 from jaxjsp.formats.meaning import units
-from jaxjsp.formats.meaning.findings import Findings, filled, ignoring, naming
+from jaxjsp.formats.meaning.columns import filled
+from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.meaning.quantities import Numbers, Quantities
 from jaxjsp.formats.meaning.units import Time, Times
 from jaxjsp.formats.tables.table import Column, Table

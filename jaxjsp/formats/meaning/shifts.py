@@ -3,8 +3,9 @@
 from collections import defaultdict
 
 from jaxjsp.formats import limits, vocabulary
+from jaxjsp.formats.flags import ignoring
 from jaxjsp.formats.meaning import hours, kinds, rows
-from jaxjsp.formats.meaning.findings import Findings, ignoring
+from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.meaning.hours import Shift
 from jaxjsp.formats.meaning.plant import Plant
 from jaxjsp.formats.meaning.timeline import Timeline

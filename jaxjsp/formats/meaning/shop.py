@@ -24,7 +24,8 @@ from jaxjsp.formats.meaning import (
 from jaxjsp.formats.meaning import jobs as job_tables
 from jaxjsp.formats.meaning import plant as plants
 from jaxjsp.formats.meaning.assembly import Draft
-from jaxjsp.formats.meaning.findings import Findings, parsed
+from jaxjsp.formats.meaning.columns import parsed
+from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.meaning.machines import Choice
 from jaxjsp.formats.meaning.plant import Plant
 from jaxjsp.formats.meaning.steps import Line

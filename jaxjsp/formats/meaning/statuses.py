@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from functools import partial
 
 from jaxjsp.formats import dates, headers, vocabulary
-from jaxjsp.formats.meaning.findings import Findings, filled, ignoring, naming, parsed
+from jaxjsp.formats.flags import ignoring, naming
+from jaxjsp.formats.meaning.columns import filled, parsed
+from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.tables import contents
 from jaxjsp.formats.tables.sheet import Cell, Value
 from jaxjsp.formats.tables.table import Column, Table

@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 
-from jaxjsp.formats.meaning.findings import Findings, filled, follows, ignoring, naming
+from jaxjsp.formats.flags import ignoring, naming
+from jaxjsp.formats.meaning.columns import filled, follows
+from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.meaning.jobs import Job
 from jaxjsp.formats.tables import names, step_numbers
 from jaxjsp.formats.tables.sheet import Cell

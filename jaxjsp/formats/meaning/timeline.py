@@ -7,7 +7,8 @@ from fractions import Fraction
 from jaxjsp.formats import amounts, dates, numbers, vocabulary
 from jaxjsp.formats.amounts import Amount
 from jaxjsp.formats.dates import Moment
-from jaxjsp.formats.meaning.findings import Findings, ignoring, naming
+from jaxjsp.formats.flags import ignoring, naming
+from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.tables import contents
 from jaxjsp.formats.tables.sheet import Cell
 from jaxjsp.formats.tables.table import Column, Table

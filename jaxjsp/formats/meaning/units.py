@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 from jaxjsp.formats import amounts, headers
 from jaxjsp.formats.amounts import Amount
+from jaxjsp.formats.flags import ignoring, naming
 from jaxjsp.formats.headers import Header
-from jaxjsp.formats.meaning.findings import Findings, filled, ignoring, naming, parsed
+from jaxjsp.formats.meaning.columns import filled, parsed
+from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.tables import contents
 from jaxjsp.formats.tables.sheet import Value
 from jaxjsp.formats.tables.table import Column, Table

@@ -4,7 +4,8 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 
 from jaxjsp.formats import archives, encodings, headers, json_text, limits, sources
-from jaxjsp.formats.options import naming_keywords, validated
+from jaxjsp.formats.flags import naming_keywords
+from jaxjsp.formats.options import validated
 from jaxjsp.formats.schedules.columns import FORMAT_VERSION
 from jaxjsp.formats.schedules.plan_file import PlanFile
 from jaxjsp.formats.tables import delimited
