@@ -20,7 +20,7 @@ def run(args: argparse.Namespace) -> int:
     prefixes = tuple(prefix.lower() for prefix in args.prefixes or [""])
     rows = [
         {name: value for name, value in entry._asdict().items() if name != "fingerprint"}
-        | {"optimal": entry.best_bound == entry.best_known}
+        | {"optimal": entry.is_solved}
         for entry in catalogue.entries().values()
         if entry.name.startswith(prefixes)
     ]

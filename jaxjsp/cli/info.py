@@ -9,6 +9,7 @@ import numpy as np
 from jaxjsp.cli.inputs import SHOP_HELP, add_shop_options, print_notes, read_shops
 from jaxjsp.formats.options import Reading
 from jaxjsp.shop.names import printable
+from jaxjsp.shop.report.wording import machine_in_words
 from jaxjsp.shop.times import from_ticks
 from jaxjsp.support.phrases import listing
 
@@ -64,7 +65,7 @@ def _facts(found: list[Reading]) -> dict[str, Any]:
 
 def _in_words(facts: dict[str, Any]) -> str:
     route = [
-        f"{_machine(machine)}{f' (1 of {count})' * (count > 1)} for {_number(time)}"
+        f"{machine_in_words(machine)}{f' (1 of {count})' * (count > 1)} for {_number(time)}"
         for (machine, time), count in zip(facts["first_route"], facts["first_route_choices"], strict=True)
     ]
     several = f"{facts['instances']}, of which this is the first: {listing(facts['instance_names'])}"
@@ -82,16 +83,12 @@ def _in_words(facts: dict[str, Any]) -> str:
         "latest release": _number(facts["latest_release"]) or None,
         "first job": f"job {facts['first_job']} goes to {listing(route, most=20, separator=', then ')}",
         "busiest machine": (
-            f"{_machine(facts['busiest_machine'])}, with a load of {_number(facts['busiest_load'])}"
+            f"{machine_in_words(facts['busiest_machine'])}, with a load of {_number(facts['busiest_load'])}"
         ),
         "lower bound": _number(facts["lower_bound"]),
         "best known": facts["best_known"],
     }
     return "\n".join(f"{label:<17}{printable(value)}" for label, value in lines.items() if value is not None)
-
-
-def _machine(name: str | int) -> str:
-    return f"machine {name}" if isinstance(name, int) else name
 
 
 def _number(time: float) -> float:

@@ -13,6 +13,8 @@ from jaxjsp.shop.names import printable
 from jaxjsp.support.errors import InputError, located, log
 
 SHOP_HELP = "a file with a shop, or the name of a bundled benchmark such as ft10"
+BUNDLED = "bundled benchmark"
+"""The format of a shop that was given by its name."""
 
 
 def add_shop_options(parser: argparse.ArgumentParser) -> None:
@@ -90,7 +92,7 @@ def read_shops(source: str, args: argparse.Namespace) -> list[Reading]:
     if not is_benchmark and (os.path.exists(source) or not re.fullmatch(r"\w+", source)):
         return shops.readings(source, _options(args))
     try:
-        return [Reading(shops.load(source), "bundled benchmark")]
+        return [Reading(shops.load(source), BUNDLED)]
     except InputError as error:
         raise InputError(f"there is no file {source!r}, and {error}") from None
 

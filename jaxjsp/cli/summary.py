@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Iterable, Iterator
 
+from jaxjsp.cli.inputs import BUNDLED
 from jaxjsp.cli.plans import start_option
 from jaxjsp.engine.result import Result
 from jaxjsp.formats.options import Reading
@@ -15,7 +16,6 @@ from jaxjsp.shop.report.wording import Line
 from jaxjsp.support.phrases import counted, listing
 
 _INDENT, _WIDTH = 13, 120
-_BUNDLED = "bundled benchmark"
 _KNOWN_OPTIMUM = "This bound is weak. Others have proved that no shorter schedule exists."
 _WEAK_BOUND = (
     "No schedule can beat this bound, but the best one may be well above it: "
@@ -41,7 +41,7 @@ def as_text(lines: Iterable[Line]) -> str:
 
 def how_read(reading: Reading) -> list[Line]:
     """How the file was understood, and what a plan for it does not cover."""
-    if reading.format == _BUNDLED:
+    if reading.format == BUNDLED:
         return []
     kinds = {"notes": reading.notes, "left out": reading.left_out, "not modelled": reading.not_modelled}
     remarks = [("" if i else label, text) for label, texts in kinds.items() for i, text in enumerate(texts)]
@@ -61,7 +61,7 @@ def of_search(result: Result, problem: Problem, reading: Reading, report: Report
         if shop.start and len(report.changes.done):
             remedy = start_option(shop.date_of(report.changes.now))
             yield "note", f'If the steps under "done by now" are still to do, add {remedy}.'
-    needs_reservation = result.stop_reason == "optimal" and reading.format != _BUNDLED
+    needs_reservation = result.stop_reason == "optimal" and reading.format != BUNDLED
     yield "stop reason", result.stop_reason + ", for what was read and is modelled" * needs_reservation
     work = f"{result.generations:,} generations, {result.evaluations:,} evaluations"
     yield "search", f"{type(result.algorithm).__name__}, seed {result.seed}: {work}"
@@ -89,7 +89,7 @@ def _quality(result: Result, problem: Problem, reading: Reading) -> Iterator[Lin
     yield "", caveat
     if benchmark:
         best = benchmark.best_known
-        proved = ", which is the optimum" if benchmark.best_bound == best else ""
+        proved = ", which is the optimum" if benchmark.is_solved else ""
         yield "best known", f"{best} (gap {result.makespan / best - 1:.2%}){proved}"
 
 
@@ -112,4 +112,4 @@ def _proof(reading: Reading, problem: Problem) -> str:
     if reading.left_out or reading.not_modelled:
         kinds = {"left out": reading.left_out, "not modelled": reading.not_modelled}
         return f"optimal{kept} only without what is {' or '.join(kind for kind in kinds if kinds[kind])}"
-    return f"proved optimal{'' if reading.format == _BUNDLED else ' for the file as read'}{kept}"
+    return f"proved optimal{'' if reading.format == BUNDLED else ' for the file as read'}{kept}"

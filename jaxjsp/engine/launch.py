@@ -94,9 +94,8 @@ def _runs(requests: Sequence[Request], initial: list[Schedule], devices: Devices
 
 
 def _schedules(initial: Initial, requests: Sequence[Request]) -> list[Schedule]:
-    several = isinstance(initial, Iterable) and not isinstance(initial, str)
     given: Any = initial
-    schedules = [] if given is None else list(given) if several else [given]
+    schedules = [] if given is None else list(given) if settings.is_several(given) else [given]
     shops = {request.problem.shop for request in requests} if schedules else set()
     for number, schedule in enumerate(schedules):
         if not isinstance(schedule, Schedule):

@@ -166,7 +166,7 @@ class Loop:
             evaluations=run.evaluations,
             seconds=self.watch.clock(),
             makespan=from_ticks(makespan, problem.instance.ticks_per_unit),
-            lower_bound=problem.objective.value(max(problem.lower_bound, run.proved_bound)),
+            lower_bound=problem.objective.value(run.standing.lower_bound),
             spent=run.rules.spent(run.standing, self._time_spent()),
             stop_reason=reason,
             cost=problem.objective.value(cost),

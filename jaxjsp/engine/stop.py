@@ -23,8 +23,12 @@ class Standing(NamedTuple):
     proved_bound: int  # by a prover, or 0
 
     @property
+    def lower_bound(self) -> int:
+        return max(self.problem.lower_bound, self.proved_bound)
+
+    @property
     def optimal(self) -> bool:
-        return self.cost <= max(self.problem.lower_bound, self.proved_bound)
+        return self.cost <= self.lower_bound
 
 
 @dataclass(frozen=True)

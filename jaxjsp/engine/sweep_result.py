@@ -41,7 +41,7 @@ def row_of(label: str, parameters: Sequence[str], target: Number | None, result:
 def _known_optimum(result: Result) -> Number:
     """The published optimum of a bundled benchmark. For any other problem, the lower bound stands in."""
     entry = catalogue.find(result.schedule.instance._fingerprint) if result._asked.is_classic else None
-    return entry.best_known if entry and entry.best_bound == entry.best_known else result.lower_bound
+    return entry.best_known if entry and entry.is_solved else result.lower_bound
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

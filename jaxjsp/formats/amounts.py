@@ -35,12 +35,17 @@ class Amount(NamedTuple):
 
 
 def is_amount(cell: object) -> bool:
+    return read_with_either_mark(cell) is not None
+
+
+def read_with_either_mark(cell: object) -> Amount | None:
+    """The amount with a decimal point, or else with a decimal comma. None if the cell is neither."""
     for mark in ".,":
         try:
-            return bool(read(cell, mark))
+            return read(cell, mark)
         except InputError:
             continue
-    return False
+    return None
 
 
 @lru_cache(maxsize=2**16, typed=True)

@@ -10,7 +10,8 @@ from jaxjsp.shop.clock import SECONDS
 
 SHOP, SCHEDULE = "shop", "schedule"
 """The sets of rules in vocabulary/roles.toml."""
-
+JOB_ROLES = ("job", "lot", "routing", "part", "project")
+"""The roles of the columns that can name a job."""
 _UNKNOWN = "?"
 _BRACKETS = re.compile(r"[(\[\uff08\u3010](.*?)[)\]\uff09\u3011]")
 _DIVISORS = {"mass", "piece", "part", "unit", "batch", "lot", "job", "order", "shift", "numbered", *SECONDS}

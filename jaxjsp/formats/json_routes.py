@@ -64,10 +64,9 @@ class Routes:
             unit = shop.pop("unit", None)
             if own_file or _DATE.match(str(shop.get("start"))):
                 start = _instant(shop.pop("start", None))
-        operations = 0
+        operations = limits.operation_tally()
         for key, job in jobs.items() if isinstance(jobs, dict) else enumerate(as_list(jobs, "'jobs'")):
-            operations += self._add_job(key, job, named=isinstance(jobs, dict))
-            limits.check_operations(operations)
+            operations.add(self._add_job(key, job, named=isinstance(jobs, dict)))
         self._add_rules(shop)
         routes, rules = self._split_jobs(), self._converted_rules()
         return Instance.from_jobs(routes, **rules, machines=machines, unit=unit, start=start, name=name)

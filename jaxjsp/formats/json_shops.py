@@ -31,11 +31,11 @@ _LISTS = ("data", "operations", "jobs")
 
 def read(document: object, options: Options, name: str) -> list[Reading]:
     readings = []
-    operations = 0
+    operations = limits.operation_tally()
     for key, shop in _shops(document, name):
         with located(f"shop {key!r}" if shop is not document and key != name else ""):
             readings.append(_read_shop(shop, options, key, "JSON"))
-        limits.check_operations(operations := operations + readings[-1].instance.num_operations)
+        operations.add(readings[-1].instance.num_operations)
     return readings
 
 

@@ -41,7 +41,12 @@ def at_most(count: int, limit: int, what: str) -> None:
 
 
 def check_operations(count: int) -> None:
-    at_most(count, MAX_OPERATIONS, "operations in one file")
+    operation_tally().add(count)
+
+
+def operation_tally() -> Tally:
+    """For a file whose operations are counted shop by shop, or job by job."""
+    return Tally(MAX_OPERATIONS, "operations in one file")
 
 
 def check_size(size: int, what: str, limit: int = MAX_BYTES) -> None:

@@ -10,6 +10,8 @@ from jaxjsp.formats import vocabulary
 from jaxjsp.support.errors import InputError
 
 PLAIN = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]{1,3})?")
+WHOLE_NAME = re.compile(r"0|[1-9][0-9]{0,14}")
+"""A name that stays the same as a number: it has no leading zero, and a spreadsheet keeps all its digits."""
 _WITH_UNIT = re.compile(r"(.*?[0-9]) ?([^\W\d_]+)\.?")
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}(?:[{groups} '][0-9]{{3}})+(?:[{mark}][0-9]*)?")

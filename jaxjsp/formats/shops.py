@@ -74,11 +74,11 @@ def _readings(source: "PathLike | pandas.DataFrame", options: Options) -> list[R
         files = archives.files_in(source)
         member = [file for file in files if file.member and wanted in (file.member, file.stem)]
         found: list[Reading] = []
-        operations = 0
+        operations = limits.operation_tally()
         for file in member or files:
             with located(file.member):
                 inside = _read_file(file, options)
-            limits.check_operations(operations := operations + sum(r.instance.num_operations for r in inside))
+            operations.add(sum(r.instance.num_operations for r in inside))
             found += inside
         return found if wanted is None or member else [_chosen(found, str(wanted))]
 

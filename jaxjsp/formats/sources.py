@@ -154,7 +154,7 @@ def _sure_roles(table: Table) -> int:
     """How many of a job, a machine and a duration a table surely has."""
     sure = table.candidates.keys()
     return sum(
-        not sure.isdisjoint(roles) for roles in (kinds.JOB_ROLES, kinds.MACHINE_ROLES, kinds.TIME_ROLES)
+        not sure.isdisjoint(roles) for roles in (headers.JOB_ROLES, kinds.MACHINE_ROLES, kinds.TIME_ROLES)
     )
 
 
@@ -216,7 +216,9 @@ def _without(sheets: list[Sheet], reading: Reading) -> Reading:
                 f"as `jaxjsp template` shows{way_out}"
             )
     prose = [
-        sheet for sheet in sheets if not any(contents.holds("figures", row.cells) for row in sheet.rows[:100])
+        sheet
+        for sheet in sheets
+        if not any(contents.holds("figures", row.cells) for row in sheet.rows[:_TOP_ROWS])
     ]
     left_out = [
         sheet.title or f"the table from {sheet.place(sheet.rows[0])}"

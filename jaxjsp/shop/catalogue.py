@@ -17,6 +17,11 @@ class Entry(NamedTuple):
     best_known: int
     fingerprint: str
 
+    @property
+    def is_solved(self) -> bool:
+        """Whether the best known makespan is proved to be the optimum."""
+        return self.best_bound == self.best_known
+
 
 def _folder() -> Path:
     """`instances/` lies inside the package in a wheel, and beside it in a clone."""

@@ -50,7 +50,7 @@ class OldStep(NamedTuple):
 
 def match(shop: Instance, plan: OldPlan, now: Exact) -> dict[int, OldStep]:
     """The old plan's step for each operation that has one. `now` is in ticks."""
-    per_unit, offset = _conversion(shop, plan)
+    per_unit, offset = _conversion_to_ticks(shop, plan)
 
     def in_ticks(time: object) -> Exact:
         ticks = as_ticks(time, per_unit.numerator)
@@ -83,13 +83,18 @@ def machine_named(shop: Instance, operation: int, name: Name | None) -> int:
     return next((machine for machine in machines if str(shop.machine_names[machine]) == str(name)), NONE)
 
 
-def _conversion(shop: Instance, plan: OldPlan) -> tuple[Exact, Exact]:
+def conversion(clock: Clock, shop: Instance) -> tuple[Fraction, Fraction]:
+    """The shop's units in one of a plan's, and that plan's time 0 in the shop's time."""
+    factor = Fraction(SECONDS[clock.unit], SECONDS[shop.unit]) if clock.unit and shop.unit else Fraction(1)
+    return factor, Fraction(shop.time_of(clock.start) if clock.start and shop.start else 0)
+
+
+def _conversion_to_ticks(shop: Instance, plan: OldPlan) -> tuple[Exact, Exact]:
     """The shop's ticks in one of the plan's units, and the plan's time 0 in the shop's ticks."""
     unit = plan.unit or shop.unit
     clock = Clock.checked(unit, plan.start if unit else None)
-    ratio = Fraction(SECONDS[clock.unit], SECONDS[shop.unit]) if clock.unit and shop.unit else 1
-    offset = shop.time_of(clock.start) * shop.ticks_per_unit if clock.start and shop.start else 0
-    return ratio * shop.ticks_per_unit, int(offset) if offset.denominator == 1 else offset
+    factor, offset = (value * shop.ticks_per_unit for value in conversion(clock, shop))
+    return factor, int(offset) if offset.denominator == 1 else offset
 
 
 def _match_route(shop: Instance, route: range, records: list[Record], started: int) -> list[tuple[int, int]]:

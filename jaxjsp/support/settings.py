@@ -10,26 +10,24 @@ from jaxjsp.support.atomic import PathLike
 from jaxjsp.support.errors import InputError
 
 
-def scalar(value: Any) -> Any:
+def _python_value(value: Any) -> Any:
     """The Python value of a NumPy or JAX scalar. Anything else comes back as it is."""
     return value.item() if getattr(value, "shape", None) == () and hasattr(value, "item") else value
 
 
 def is_several(value: object) -> bool:
-    return isinstance(scalar(value), Iterable) and not isinstance(value, str)
+    return isinstance(_python_value(value), Iterable) and not isinstance(value, str)
 
 
 def whole(name: str, value: object, low: int, high: int = 2**31 - 1) -> int:
     """`value` as an int in [low, high]. 5e7 counts as whole."""
-    value = scalar(value)
+    value = _python_value(value)
     is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
     if isinstance(value, bool) or not is_whole:
         raise InputError(f"{name} must be a whole number, not {value!r}")
     number = int(value)  # type: ignore[call-overload]
     if not low <= number <= high:
-        raise InputError(
-            f"{name} must be {f'at least {low}' if number < low else f'at most {high}'}, not {value}"
-        )
+        raise _out_of_range(name, value, low, high)
     return number
 
 
@@ -41,13 +39,11 @@ def even(name: str, value: object, low: int, high: int = 2**31 - 1) -> int:
 
 def real(name: str, value: object, low: float, high: float = math.inf) -> float:
     """`value` as a finite float in [low, high]."""
-    value = scalar(value)
+    value = _python_value(value)
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
         raise InputError(f"{name} must be a finite number, not {value!r}")
     if not low <= float(value) <= high:
-        raise InputError(
-            f"{name} must be {f'at least {low}' if value < low else f'at most {high}'}, not {value}"
-        )
+        raise _out_of_range(name, value, low, high)
     return float(value)
 
 
@@ -76,3 +72,8 @@ def several(name: str, values: Any) -> list[Any]:
     if not (listed := list(values)):
         raise InputError(f"{name} must not be empty")
     return listed
+
+
+def _out_of_range(name: str, value: Any, low: float, high: float) -> InputError:
+    limit = f"at least {low}" if value < low else f"at most {high}"
+    return InputError(f"{name} must be {limit}, not {value}")

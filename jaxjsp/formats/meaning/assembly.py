@@ -1,12 +1,12 @@
 """What the stages found, as an `Instance` and the words that say how it was read."""
 
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime, time
 from itertools import pairwise
 from typing import Any
 
+from jaxjsp.formats import numbers
 from jaxjsp.formats.meaning import jobs as job_tables
 from jaxjsp.formats.meaning import kinds
 from jaxjsp.formats.meaning.branches import Chain
@@ -21,7 +21,6 @@ from jaxjsp.shop.names import Name
 from jaxjsp.shop.step import Step
 from jaxjsp.shop.times import Exact
 
-_WHOLE = re.compile(r"0|[1-9][0-9]{0,14}")
 _FIRST_USES = ("job", "part", "step", "machine")
 _CARRIED_USES = (None, "", "part", "quantity", "status", "priority", "family", "work centre", "parent")
 
@@ -70,9 +69,8 @@ def _instance(draft: Draft, name: str, found: Findings) -> Instance:
     machines = _machine_names(draft.machines)
     carried = [(column.title, table.cells(column.index)) for column in _carried(table, found)]
     # Places count as labels only if finished rows were left out, as replanning then needs them.
-    has_labels = any(use in ("step", "step names") for use in found.uses.values()) or len(draft.every) > sum(
-        len(chain.lines) for chain in chains
-    )
+    has_finished = len(draft.every) > sum(len(chain.lines) for chain in chains)
+    has_labels = found.has_use("step", "step names") or has_finished
 
     def step(line: Line) -> Step:
         return Step(
@@ -105,7 +103,7 @@ def _instance(draft: Draft, name: str, found: Findings) -> Instance:
 
 def _machine_names(machines: list[str]) -> dict[str, Name]:
     """Numbers in rising order if every name is one, and else the names as they come."""
-    if all(map(_WHOLE.fullmatch, machines)):
+    if all(map(numbers.WHOLE_NAME.fullmatch, machines)):
         return {machine: int(machine) for machine in sorted(machines, key=int)}
     return {machine: machine for machine in machines}
 

@@ -14,6 +14,7 @@ from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.meaning.plant import Plant
 from jaxjsp.formats.meaning.steps import Line
 from jaxjsp.formats.tables import contents, names
+from jaxjsp.formats.tables.contents import says_all
 from jaxjsp.formats.tables.sheet import Cell
 from jaxjsp.formats.tables.table import Column, Table
 from jaxjsp.shop.times import Exact
@@ -55,7 +56,7 @@ def read(
     if not entries:
         return {}
     cells = {cell for entry in entries for cell in (entry.before, entry.after)}
-    named = {names.key(cell) for cell in cells if not _is_any(cell) and not contents.is_nothing(cell)}
+    named = {names.key(cell) for cell in cells if not says_all(cell) and not contents.is_nothing(cell)}
     _give_families(lines, named, tables[0], found)
     families: dict[str, dict[str, str]] = defaultdict(dict)
     for line in lines:
@@ -67,8 +68,8 @@ def read(
     entries.sort(
         key=lambda entry: (
             entry.machines is not plant.used,
-            not _is_any(entry.before),
-            not _is_any(entry.after),
+            not says_all(entry.before),
+            not says_all(entry.after),
         )
     )
     for entry in entries:
@@ -78,7 +79,7 @@ def read(
                 tally.add(1)
                 setups[machine][pair] = entry.time
     unnamed = {family for machine in setups for key, family in families[machine].items() if key not in named}
-    if unnamed - {_NO_FAMILY} and not any(map(_is_any, cells)):
+    if unnamed - {_NO_FAMILY} and not any(map(says_all, cells)):
         found.notes.append(
             f"the changeovers do not name {listing(sorted(unnamed - {_NO_FAMILY}), most=5)}, "
             "so those need none"
@@ -88,10 +89,6 @@ def read(
     return setups
 
 
-def _is_any(cell: Cell) -> bool:
-    return vocabulary.meaning("cell", cell) == "all"
-
-
 def _pairs(entry: Entry, families: dict[str, str]) -> Iterator[Pair]:
     """The pairs of a machine's families that a row stands for. `*` is any other, and nothing is the first
     step.
@@ -99,7 +96,7 @@ def _pairs(entry: Entry, families: dict[str, str]) -> Iterator[Pair]:
 
     def matches(cell: Cell) -> list[str]:
         return (
-            [families[key]] if (key := names.key(cell)) in families else [*families.values()] * _is_any(cell)
+            [families[key]] if (key := names.key(cell)) in families else [*families.values()] * says_all(cell)
         )
 
     before, after = matches(entry.before), matches(entry.after)
@@ -107,7 +104,7 @@ def _pairs(entry: Entry, families: dict[str, str]) -> Iterator[Pair]:
         contents.is_nothing(entry.before) or vocabulary.meaning("cell", entry.before) == "first"
     ):
         yield from product([None], after)
-    is_exact = not _is_any(entry.before) and not _is_any(entry.after)
+    is_exact = not says_all(entry.before) and not says_all(entry.after)
     yield from (pair for pair in product(before, after) if is_exact or pair[0] != pair[1])
 
 

@@ -69,7 +69,7 @@ def _left(run: Exact, setup: Exact, done: Exact, share_left: Exact) -> Exact | N
 
 def _keep_overruns(works: list[Work], lines: list[Line], pieces: Quantities, found: Findings) -> None:
     """A step that has used up its time is finished, unless a status or a count of pieces says otherwise."""
-    if not {"status", "quantity done"}.intersection(found.uses.values()):
+    if not found.has_use("status", "quantity done"):
         return
     over = [
         row
@@ -173,9 +173,7 @@ def _done(table: Table, run: Times, found: Findings) -> list[Times]:
 
 
 def _is_history(done: Times, found: Findings) -> bool:
-    is_actual = (
-        done.column.header.has("actual") and not done.column.is_named and "status" not in found.uses.values()
-    )
+    is_actual = done.column.header.has("actual") and not done.column.is_named and not found.has_use("status")
     return is_actual and len(done.cells) > 1 and all(time and time.value for time in done.cells)
 
 

@@ -18,6 +18,7 @@ from jaxjsp.support.errors import InputError
 
 _TIMES = ("duration", "setup", "wait", "time_left", "time_done", "labour", "rate")
 _NUMERIC = (*_TIMES, "quantity", "quantity_done", "base_quantity")
+_MAY_BE_NEGATIVE = ("due time", "remaining time", "remaining quantity", "priority")
 
 
 @dataclass
@@ -60,6 +61,10 @@ class Findings:
     def use_of(self, table: Table, column: Column) -> str | None:
         return self.uses.get((id(table.sheet), column.index))
 
+    def has_use(self, *purposes: str) -> bool:
+        """Whether any column was taken for one of these."""
+        return any(use in purposes for use in self.uses.values())
+
     def take(self, table: Table, role: str, purpose: str = "", loosely: bool = False) -> Column | None:
         """The column with this role. Another that is as likely and differs is a doubt."""
         found = [column for column in filled(table, role) if loosely or not column.is_loose]
@@ -90,12 +95,9 @@ class Findings:
         try:
             yield
         except InputError as error:
-            is_hopeless = optional and "--" not in str(error)
-            advice = (
-                f", or plan without the column: {ignoring(optional.title)}"
-                if optional and is_hopeless
-                else ""
-            )
+            advice = ""
+            if optional and "--" not in str(error):  # the error names no flag of its own
+                advice = f", or plan without the column: {ignoring(optional.title)}"
             self.doubts.append(f"{error}{advice}")
 
     def refuse_doubts(self) -> None:
@@ -111,14 +113,8 @@ class Findings:
         mark = self.options.get("decimal") or _decimal_mark(table, column)
 
         def amount(cell: Value) -> Amount:
-            point_is_safe = table.sheet.delimiter == "," and "," not in str(cell)
-            found = amounts.read(cell, mark or ("." if point_is_safe else None))
-            if found.value < 0 and what not in (
-                "due time",
-                "remaining time",
-                "remaining quantity",
-                "priority",
-            ):
+            found = amounts.read(cell, mark or table.sheet.implied_mark(cell))
+            if found.value < 0 and what not in _MAY_BE_NEGATIVE:
                 raise InputError(f"{cell} is negative")
             return found
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from jaxjsp.formats import limits
+from jaxjsp.formats import headers, limits
 from jaxjsp.formats.meaning import kinds, rows, statuses
 from jaxjsp.formats.meaning.columns import filled, follows
 from jaxjsp.formats.meaning.findings import Findings
@@ -16,7 +16,7 @@ from jaxjsp.support.phrases import counted, listing
 
 T = TypeVar("T")
 
-_KEY_ROLES = (*kinds.JOB_ROLES, "name")
+_KEY_ROLES = (*headers.JOB_ROLES, "name")
 _DEMAND_ROLES = ("job", "lot", "quantity", "due", "release")
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import groupby, pairwise
 
 from jaxjsp.formats import headers
+from jaxjsp.formats.headers import JOB_ROLES
 from jaxjsp.formats.meaning import changeover_matrix, wide
 from jaxjsp.formats.tables import contents
 from jaxjsp.formats.tables.sheet import Row, Sheet
@@ -18,7 +19,6 @@ KINDS = OPERATIONS, ORDERS, MACHINES, SHIFTS, CLOSED, CHANGEOVERS = (
     "closed times",
     "changeovers",
 )
-JOB_ROLES = ("job", "lot", "routing", "part", "project")
 MACHINE_ROLES = ("machine", "centre", "machine_list")
 TIME_ROLES = ("duration", "time_left", "rate", "labour")
 

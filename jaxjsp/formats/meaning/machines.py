@@ -181,7 +181,7 @@ def _known_group(text: str, known: dict[str, str]) -> list[str]:
         names.key(span[1] + end) in known for end in (span[2], span[3])
     ):
         return [f"{span[1]}{number:0{len(span[2])}}" for number in range(int(span[2]), int(span[3]) + 1)]
-    if len(words) > 1 and vocabulary.meaning("cell", words[0]) == "all":
+    if len(words) > 1 and contents.says_all(words[0]):
         kind = names.folded(" ".join(words[1:]))
         return [name for name in known.values() if names.stem(name) == kind != names.folded(name)]
     return []

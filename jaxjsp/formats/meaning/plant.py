@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from jaxjsp.formats import limits, numbers, vocabulary
+from jaxjsp.formats import limits, numbers
 from jaxjsp.formats.flags import ignoring, naming
 from jaxjsp.formats.meaning import kinds, rows
 from jaxjsp.formats.meaning.columns import filled
@@ -50,7 +50,7 @@ class Plant:
             cell = next(
                 (table.sheet.need(row, c.index, "machine") for c in columns if row(c.index) != ""), ""
             )
-            if not self.members(cell) and (contents.is_nothing(cell) or _says_all(cell)):
+            if not self.members(cell) and (contents.is_nothing(cell) or contents.says_all(cell)):
                 machines.append(self.used)
                 continue
             parts = [str(cell)] if self.members(cell) else names.split(str(cell))
@@ -216,7 +216,3 @@ def _like_machines(name: str, count: int) -> list[str]:
     """Lathe 1 and Lathe 2, but WC10 #1 and WC10 #2."""
     mark = "#" if name[-1].isdigit() else ""
     return [name] if count == 1 else [f"{name} {mark}{number}" for number in range(1, count + 1)]
-
-
-def _says_all(cell: Cell) -> bool:
-    return vocabulary.meaning("cell", cell) == "all"

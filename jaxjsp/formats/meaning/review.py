@@ -107,10 +107,6 @@ def _is_reported(kind: str, table: Table, column: Column, cells: list[Cell], fou
     return False
 
 
-def _has_use(found: Findings, use: str) -> bool:
-    return use in found.uses.values()
-
-
 def _may_be_progress(kind: str, table: Table, column: Column, cells: list[Cell], found: Findings) -> bool:
     if column.role not in ("progress", *_PROGRESS) or not contents.holds("amounts", cells):
         return False
@@ -132,7 +128,7 @@ def _may_be_a_rule(kind: str, table: Table, column: Column, cells: list[Cell], f
         fits = header.has("machine", "resource", "centre", "job", "order", "step")
     else:
         fits = contents.holds("amounts", cells) or contents.holds("dates", cells)
-    if not role or not fits or header.has("actual", "done") or (role == "due" and _has_use(found, "due")):
+    if not role or not fits or header.has("actual", "done") or (role == "due" and found.has_use("due")):
         return False
     if kind == kinds.ORDERS and role in ("setup", "wait", "alternative"):
         found.not_modelled.append(f"the column {column.title!r} of the orders, as only steps have {what}")
@@ -167,7 +163,7 @@ def _may_link_jobs(kind: str, table: Table, column: Column, cells: list[Cell], f
 def _may_be_dates(kind: str, table: Table, column: Column, cells: list[Cell], found: Findings) -> bool:
     """An ERP's own planned start and end are no limits, but a planner's may be."""
     guess = "release" if column.role == "from" else "due"
-    if column.role not in ("", "to", "from", "date") or column.header.has("actual") or _has_use(found, guess):
+    if column.role not in ("", "to", "from", "date") or column.header.has("actual") or found.has_use(guess):
         return False
     if not contents.holds("dates", cells) or amounts.is_amount(cells[0]):
         return False

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from jaxjsp.formats.meaning.findings import Findings
-from jaxjsp.formats.meaning.totals import TIME_ROLES, Totals, says_total
+from jaxjsp.formats.meaning.totals import SUMMED_ROLES, Totals, says_total
 from jaxjsp.formats.tables import contents
 from jaxjsp.formats.tables.sheet import Cell, Row
 from jaxjsp.formats.tables.table import Column, Table
@@ -52,7 +52,7 @@ def records(table: Table, keys: Sequence[Column], found: Findings) -> Table:
 def operations(table: Table, jobs: list[Column], machines: list[Column], found: Findings) -> Table:
     """The rows that are steps, each with its job filled in."""
     job, places = jobs[0].index, [column.index for column in machines]
-    times, own = ([column.index for column in table.of(*roles)] for roles in (TIME_ROLES, _OF_THE_STEP))
+    times, own = ([column.index for column in table.of(*roles)] for roles in (SUMMED_ROLES, _OF_THE_STEP))
     totals = Totals(table, job, places)
     kept: list[Row] = []
     dropped: dict[int, Row] = {}

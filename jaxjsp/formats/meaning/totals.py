@@ -7,10 +7,9 @@ from itertools import islice, takewhile
 from jaxjsp.formats import amounts, numbers, vocabulary
 from jaxjsp.formats.tables.sheet import Cell, Row, Unusable
 from jaxjsp.formats.tables.table import Table
-from jaxjsp.support.errors import InputError
 
-TIME_ROLES = ("duration", "time_left", "rate", "labour", "wait")
-
+SUMMED_ROLES = ("duration", "time_left", "rate", "labour", "wait")
+"""The columns in which a row of totals may add up the rows above it."""
 _ROUNDING = 0.002
 _LONGEST_BLOCK, _FOOTER_ROWS = 1000, 20  # only a footer may sum up more rows, which keeps reading linear
 
@@ -21,7 +20,7 @@ class Totals:
     def __init__(self, table: Table, job: int, machines: list[int]) -> None:
         self._rows, self._jobs = table.rows, table.cells(job)
         self._job, self._machines = job, machines
-        self._times = [column.index for column in table.of(*TIME_ROLES)]
+        self._times = [column.index for column in table.of(*SUMMED_ROLES)]
         self._steps = [column.index for column in table.of("step")]
 
     def is_total(self, place: int, has_machine: bool, above: list[Row]) -> bool:
@@ -88,9 +87,5 @@ def says_total(cell: Cell, whole: bool = False) -> bool:
 
 
 def _size(cell: Cell) -> float:
-    for mark in ".,":
-        try:
-            return float(amounts.read(cell, mark).value)
-        except InputError:
-            continue
-    return 0.0
+    amount = amounts.read_with_either_mark(cell)
+    return float(amount.value) if amount else 0.0

@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
-from fractions import Fraction
 
 from jaxjsp.formats import headers
 from jaxjsp.formats.options import Options
@@ -16,7 +15,7 @@ from jaxjsp.shop.clock import SECONDS, Clock
 from jaxjsp.shop.instance import Instance
 from jaxjsp.shop.names import Name
 from jaxjsp.shop.records import Record, schedule_from_records
-from jaxjsp.shop.replanning import OldPlan
+from jaxjsp.shop.replanning import OldPlan, conversion
 from jaxjsp.shop.report.changes import OldDueTimes
 from jaxjsp.shop.report.machines import display_order
 from jaxjsp.shop.schedule import Schedule
@@ -67,7 +66,7 @@ class PlanFile:
             clock = self._clock(self.content, shop)
             entries = self._entries(self.content, shop, clock)
             records = steps.by_starts([_with_end(edits.settled(entry, clock), entry) for entry in entries])
-        factor, offset = _conversion(clock, shop)
+        factor, offset = conversion(clock, shop)
         due = {one.job: None if one.due is None else float(one.due * factor + offset) for one in entries}
         return OldPlan(records, clock.unit, clock.start, begun), due
 
@@ -115,14 +114,8 @@ def _with_end(record: Record, entry: Entry) -> Record:
     return record._replace(end=record.start + entry.written.end - entry.written.start)
 
 
-def _conversion(clock: Clock, shop: Instance) -> tuple[Fraction, Fraction]:
-    """The shop's units in one of the plan's, and the plan's time 0 in the shop's time."""
-    factor = Fraction(SECONDS[clock.unit], SECONDS[shop.unit]) if clock.unit and shop.unit else Fraction(1)
-    return factor, Fraction(shop.time_of(clock.start) if clock.start and shop.start else 0)
-
-
 def _in_shop_time(records: list[Record], clock: Clock, shop: Instance) -> list[Record]:
-    factor, offset = _conversion(clock, shop)
+    factor, offset = conversion(clock, shop)
     if factor == 1 and offset == 0:
         return records
 

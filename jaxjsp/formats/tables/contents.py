@@ -32,6 +32,11 @@ def is_nothing(cell: Cell) -> bool:
     return cell == "" or (isinstance(cell, str) and vocabulary.meaning("cell", cell) == "none")
 
 
+def says_all(cell: Cell) -> bool:
+    """Whether a cell holds a word such as `all` or `any`, or an asterisk."""
+    return vocabulary.meaning("cell", cell) == "all"
+
+
 def flag(cell: Cell) -> bool | None:
     if is_nothing(cell) or cell in (0, "0"):
         return False

@@ -132,7 +132,7 @@ def _margins(machines: Matrix, durations: Matrix) -> tuple[bool, bool]:
 def _names_jobs(title: str) -> bool:
     header = headers.understand(title)
     roles = {rule.role for rule in headers.fitting(header, headers.SHOP)}
-    return not header.is_loose and bool(roles & {"job", "lot", "part", "routing", "project"})
+    return not header.is_loose and not roles.isdisjoint(headers.JOB_ROLES)
 
 
 def _counts_up(cells: list[Cell]) -> bool:

@@ -1,7 +1,6 @@
 """Rows of cells, whether they came from CSV, a workbook, JSON records or a DataFrame."""
 
 import math
-import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -14,7 +13,6 @@ from jaxjsp.shop.names import Name
 from jaxjsp.support.errors import InputError
 
 _SPACES = " \t\r\n\xa0\u2002\u2003\u2007\u2009\u200b\u202f\u3000\ufeff"
-_WHOLE = re.compile(r"0|[1-9][0-9]{0,14}")
 
 
 @dataclass(frozen=True)
@@ -136,7 +134,7 @@ class Sheet:
             known.get(cell := row(column)) or known.setdefault(cell, _composed(self.need(row, column, what)))
             for row, column in cells
         ]
-        return [*map(int, texts)] if all(map(_WHOLE.fullmatch, known.values())) else [*texts]
+        return [*map(int, texts)] if all(map(numbers.WHOLE_NAME.fullmatch, known.values())) else [*texts]
 
     def times(
         self, cells: Sequence[Address], what: str, decimal: str | None = None, *, signed: bool = False
@@ -167,14 +165,14 @@ class Sheet:
             raise self.fault(*places[error.cell], f"the {what} {error}") from None
         return [moments[value] for value in values]
 
+    def implied_mark(self, cell: Value) -> str | None:
+        """Where commas separate the cells, a number without a comma has a decimal point."""
+        return "." if self.delimiter == "," and "," not in str(cell) else None
+
     def _time(
         self, cell: str | int | float, decimal: str | None, unit: str | None, signed: bool
     ) -> int | float:
-        if isinstance(cell, str):
-            point_is_safe = self.delimiter == "," and "," not in cell
-            amount = numbers.value(cell, decimal or ("." if point_is_safe else None))
-        else:
-            amount = cell
+        amount = numbers.value(cell, decimal or self.implied_mark(cell)) if isinstance(cell, str) else cell
         if unit != (numbers.typed(cell).unit if isinstance(cell, str) else None):
             raise InputError(f"{cell!r} is not in the unit of the first row: give all times in one unit")
         if isinstance(amount, float) and not math.isfinite(amount):

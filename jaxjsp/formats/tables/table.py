@@ -12,11 +12,7 @@ from jaxjsp.support.errors import InputError
 from jaxjsp.support.phrases import listing
 
 _MOST_TITLE_ROWS, _MOST_COLUMNS, _SAMPLE = 50, 500, 200
-_NEEDED = (
-    {"job", "lot", "part", "routing", "project", "name"},
-    {"machine", "centre"},
-    {"duration", "time_left"},
-)
+_NEEDED = ({*headers.JOB_ROLES, "name"}, {"machine", "centre"}, {"duration", "time_left"})
 
 Named = Mapping[str, str]
 """The role that the user gave each of some headers. A unit may follow it: `setup minutes`."""

@@ -13,7 +13,7 @@ def read(text: str, file: File, layout: str | None) -> list[Reading]:
         raise InputError("found no lines of numbers")
     groups = list(taillard.joined(blocks))
     readings = []
-    operations = 0
+    operations = limits.operation_tally()
     for number, group in enumerate(groups, 1):
         caption, first = group[0].caption, group[0].lines[0]
         if (
@@ -27,7 +27,7 @@ def read(text: str, file: File, layout: str | None) -> list[Reading]:
         reading = _read_shop(group, name, layout, file)
         if number > 1 and caption and first.width > 2 and reading.format.startswith("standard"):
             raise caption.fault(f"{caption.text[:40]!r} stands among the jobs: remove it, or put # before it")
-        limits.check_operations(operations := operations + reading.instance.num_operations)
+        operations.add(reading.instance.num_operations)
         readings.append(reading)
     return readings
 

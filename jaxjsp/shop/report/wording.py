@@ -5,6 +5,7 @@ from datetime import date, datetime, timedelta
 
 from jaxjsp.shop.clock import DAY, SECONDS
 from jaxjsp.shop.instance import Instance
+from jaxjsp.shop.names import Name
 from jaxjsp.shop.times import Time
 from jaxjsp.support.errors import InputError
 
@@ -77,6 +78,9 @@ def step_name(shop: Instance, operation: int) -> str:
 
 
 def machine_name(shop: Instance, machine: int) -> str:
+    return machine_in_words(shop.machine_names[machine])
+
+
+def machine_in_words(name: Name) -> str:
     """A machine's name in a sentence, where a bare number would not do."""
-    name = shop.machine_names[machine]
     return f"machine {name}" if isinstance(name, int) else name
