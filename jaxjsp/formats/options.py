@@ -98,8 +98,6 @@ class Reading(NamedTuple):
     """What the file holds and the shop does not, such as "3 finished steps"."""
     not_modelled: tuple[str, ...] = ()
     """The rules in the file that no plan will honour."""
-    finished: frozenset[tuple[Name, str]] = frozenset()
-    """The job and label of each step that was left out as finished or cancelled."""
     begun: frozenset[tuple[Name, str]] = frozenset()
     """The job and label of each step that is under way. The shop holds only its remaining work."""
 

@@ -471,7 +471,7 @@ def test_a_reading_tells_what_is_finished_and_begun(tmp_path):
         "A,10,Cut,9,Done,0,pin // A,20,Saw,4,Open,1,pin // A,30,Mill,2,Open,0,pin // B,10,Saw,1,Running,0,hub"
     )
     found = reading(tmp_path, f"{H},Status,Hours done,Part // {rows}")
-    assert (found.finished, found.begun) == ({("A", "10")}, {("A", "20"), ("B", "10")})
+    assert found.begun == {("A", "20"), ("B", "10")}
     assert found.left_out == ("1 finished step",)
     assert found.instance.step_labels == ("20", "30", "10")
     assert found.instance.step_details["Part"] == ("pin", "pin", "hub")

@@ -18,7 +18,7 @@ from shop.shop_examples import PLANT
 
 from jaxjsp import InputError, Instance, Schedule, Step, check
 from jaxjsp.shop.calendar import Calendar
-from jaxjsp.shop.critical_path import Cause, causes, critical_path
+from jaxjsp.shop.critical_path import causes, critical_path
 from jaxjsp.shop.problem import Problem
 
 MONDAY = datetime(2027, 3, 1, 8)
@@ -209,9 +209,7 @@ def test_a_schedule_tells_its_times_costs_and_causes():
     assert schedule.jobs == (("A", 8, 5, 3, 1.5), ("B", 9, None, 0, 1), ("C", 11, 20, 0, 1))
     assert list(schedule.costs.values()) == [11, 4.5, 1.5, 32, 3]
     assert schedule.setup_start_ticks.tolist() == [0, 4, 3, 9]
-    before, why = causes(schedule)
-    assert before.tolist() == [-1, 0, 0, 2]
-    assert why.tolist() == [Cause.MACHINE, Cause.ROUTE, Cause.MACHINE, Cause.OTHER_JOB]
+    assert causes(schedule).tolist() == [-1, 0, 0, 2]
     assert critical_path(schedule) == [0, 2, 3]
     with pytest.raises(InputError, match="'B' step 0 on machine 'mill' belongs on machine 'saw'"):
         Schedule.from_positions(SHOP, [0, 0, 0, 1], machine=[0, 2, 1, 2])
@@ -269,9 +267,9 @@ def test_every_start_of_an_earliest_schedule_has_its_cause():
     for seed in range(100):
         tiny = oracles.tiny_shop(seed, features=set(oracles.FEATURES) - {"keep"})
         schedule = tiny.schedule(oracles.random_plan(tiny, seed))
-        before, why = causes(schedule)
-        unexplained = (why == Cause.NOTHING) & (schedule.start_ticks > 0)
+        before, release = causes(schedule), schedule.shop_in_ticks.release_ticks[schedule.instance.job]
+        unexplained = (before == -1) & (schedule.start_ticks > release) & (schedule.setup_ticks == 0)
         assert (schedule.instance.calendar_index[schedule.machine[unexplained]] > 0).all()
-        assert (schedule.previous_on_machine[unexplained] == -1).all()
+        assert (schedule.previous_on_machine[unexplained & (release == 0)] == -1).all()
         rank = np.argsort(schedule.order)
         assert (rank[before] < rank)[before >= 0].all()

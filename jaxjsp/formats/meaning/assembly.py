@@ -48,14 +48,12 @@ def reading(draft: Draft, name: str, found: Findings) -> Reading:
     shop = _instance(draft, name, found)
     if shop.rounded:
         found.notes.append(f"times have too many decimals, and are rounded to 1/{shop.ticks_per_unit:,}")
-    live = {line for chain in draft.chains for line in chain.lines}
     return Reading(
         shop,
         "; ".join(_in_words(draft, found)),
         notes=tuple(dict.fromkeys(found.notes)),
         left_out=tuple(dict.fromkeys(found.left_out)),
         not_modelled=tuple(dict.fromkeys(found.not_modelled)),
-        finished=frozenset((line.job.name, line.label) for line in draft.every if line not in live),
         begun=frozenset(
             (chain.name, chain.lines[0].label) for chain in draft.chains if chain.lines[0].is_begun
         ),
