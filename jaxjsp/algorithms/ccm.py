@@ -39,11 +39,11 @@ class CCM(Algorithm):
     def _plan(self, size: Size, budget: Budget) -> Plan:
         program = Families(self.population, 0, self.children // 2)
         parameters = _Parameters(np.float32(self.mutation_rate))
-        return paper_plan(self, size, program, parameters, litter_cost(size, program.litter))
+        return paper_plan(self, size, program, parameters, jox_cost(size, program.jox_children))
 
 
-def litter_cost(size: Size, litter: int) -> Cost:
-    return Cost(3 * litter * decode_seconds(size), 4 * size.num_operations * (20 * litter + 20))
+def jox_cost(size: Size, jox_children: int) -> Cost:
+    return Cost(3 * jox_children * decode_seconds(size), 4 * size.num_operations * (20 * jox_children + 20))
 
 
 class _Parameters(NamedTuple):
@@ -54,7 +54,7 @@ class _Parameters(NamedTuple):
 class Families(Program):
     """Places 2i and 2i + 1 are a pair. Each parent breeds half of the family, and names its best two."""
 
-    litter: int  # JOX children per parent
+    jox_children: int  # per parent
 
     def partner(self, place: Array, population: Array) -> Array:
         return place ^ 1
@@ -69,7 +69,7 @@ class Families(Program):
     def offspring(self, shop: PackedShop, mating: Mating, seed: Array) -> tuple[Individual, Array]:
         """p1's scored children, and the evaluations that they took. At the start, all are one schedule."""
         p1, p2 = mating.p1, mating.p2
-        start_seed, litter_seed = noise.bits(seed, 2)
+        start_seed, children_seed = noise.bits(seed, 2)
         origin = mating.origin(shop, start_seed)
 
         def child(seed: Array) -> Individual:
@@ -80,7 +80,9 @@ class Families(Program):
             mutated = moves.shift(shop, crossed, job, jnp.where(mutating, places, 0))
             return Individual.of(evaluate(shop, jnp.where(mating.fresh, origin, mutated), p1.backward))
 
-        return jax.vmap(child)(noise.bits(litter_seed, self.litter)), jnp.where(mating.fresh, 1, self.litter)
+        return jax.vmap(child)(noise.bits(children_seed, self.jox_children)), jnp.where(
+            mating.fresh, 1, self.jox_children
+        )
 
     def survive(self, state: State, children: Child, setting: Setting, spent: Array) -> Survivors:
         """Each family's best two with different makespans."""

@@ -80,14 +80,14 @@ class _Program(Program):
         return work
 
     def survive(self, state: State, children: Child, setting: Setting, spent: Array) -> Survivors:
-        parents, young = state.population, children.individual
+        parents, offspring = state.population, children.individual
         seed = noise.fold(noise.fold(noise.seed_of(state.key), state.generation + 1), self.capacity + 1)
-        chosen = self.algorithm.survive(parents.makespan, young.makespan, _key(seed))
+        chosen = self.algorithm.survive(parents.makespan, offspring.makespan, _key(seed))
         self._refuse_unless(chosen, (self.capacity,), "survive must give the survivors' numbers")
         chosen = jnp.where(
             state.generation < 0, self.capacity + iota(self.capacity), chosen % (2 * self.capacity)
         )
-        return Survivors((parents, young), chosen, jnp.zeros_like(state.restart), state.memory)
+        return Survivors((parents, offspring), chosen, jnp.zeros_like(state.restart), state.memory)
 
     def _refuse_unless(self, value: ArrayLike, shape: tuple[int, ...], rule: str) -> None:
         if jnp.shape(value) != shape or not jnp.issubdtype(jnp.result_type(value), jnp.integer):

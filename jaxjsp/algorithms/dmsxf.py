@@ -163,8 +163,8 @@ class _Program(Program):
 
     def survive(self, state: State, children: Child, setting: Setting, spent: Array) -> Survivors:
         """Every child replaces its p1. Of identical ones, all but the first are initialised again."""
-        young = children.individual
-        return Survivors((young,), iota(self.capacity), duplicates(young.positions), state.memory)
+        offspring = children.individual
+        return Survivors((offspring,), iota(self.capacity), duplicates(offspring.positions), state.memory)
 
 
 def _score(shop: PackedShop, candidates: Array, backward: Array) -> Decoded:

@@ -12,7 +12,7 @@ import numpy as np
 from jax import lax
 
 from jaxjsp.algorithms.base import Algorithm, Budget, paper_plan
-from jaxjsp.algorithms.ccm import Families, best_two, litter_cost
+from jaxjsp.algorithms.ccm import Families, best_two, jox_cost
 from jaxjsp.algorithms.encoding import Individual
 from jaxjsp.algorithms.msxf import default_steps, step_cost
 from jaxjsp.algorithms.program import Child, Cost, Mating, Plan, Span
@@ -52,7 +52,7 @@ class EDX(Algorithm):
         program = _Program(self.population, k_max, self.children // 2, self.mu)
         heat = Heat(np.int32(k_max), np.float32(self.temperature), np.float32(0))
         parameters = _Parameters(np.float32(self.mutation_rate), heat)
-        between, beyond = litter_cost(size, program.litter), step_cost(size, self.mu)
+        between, beyond = jox_cost(size, program.jox_children), step_cost(size, self.mu)
         cost = Cost(between.step_seconds + beyond.step_seconds, between.bytes + beyond.bytes)
         return paper_plan(replace(self, k_max=k_max), size, program, parameters, cost)
 

@@ -45,7 +45,7 @@ class Batch:
     ) -> None:
         """With several `schedules`, each run keeps an archive of so many of its best children."""
         self.runs, self.seconds = runs, 0.0  # the seconds that each run has had
-        self.whole = True  # the states and the runs' counts are those of one generation
+        self.can_be_saved = True  # the states and the runs' counts are those of one generation
         self._devices, self._compiler = devices, compiler
         self._program = max((_program(run, devices) for run in runs), key=lambda program: program.walk_length)
         self._breeder = Breeder(self._program, [run.plan for run in runs], devices, compiler, memory)
@@ -93,8 +93,10 @@ class Batch:
         self._states = transfers.upload(
             self._blank, [run.first_state() for run in self.runs], calls.STATES, mesh
         )
-        unborn = Child(nobody, self._blank.evaluations, None if self._children.runner_up is None else nobody)
-        self._breeder.children = transfers.upload(unborn, [None] * len(self.runs), calls.BY_PLACE, mesh)
+        no_children = Child(
+            nobody, self._blank.evaluations, None if self._children.runner_up is None else nobody
+        )
+        self._breeder.children = transfers.upload(no_children, [None] * len(self.runs), calls.BY_PLACE, mesh)
 
     def advance(self, spent: Sequence[float], watch: Watch) -> None:
         """One generation for every live run. If the watch halts it, the states stay as they were."""
@@ -147,7 +149,7 @@ class Batch:
 
     def _finish_generation(self, watch: Watch, *, counts: bool) -> None:
         live, summaries = self._live_rows(), []
-        self.whole = self._partly_bred = False
+        self.can_be_saved = self._partly_bred = False
         if self._archive:
             self._archive.take_in(self._breeder.children.individual)
         for rows in chunks(live, self._at_once, len(self.runs)):
@@ -163,7 +165,7 @@ class Batch:
             run.generation += counts
             run.evaluations += sum(total << 8 * byte for byte, total in enumerate(count))
             run.offer(score, watch.now)
-        self.whole = counts
+        self.can_be_saved = counts
 
     def _live_rows(self) -> list[int]:
         return [row for row, run in enumerate(self.runs) if not run.stop_reason]

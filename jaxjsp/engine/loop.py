@@ -174,7 +174,7 @@ class Loop:
         return bool(self.callback(progress))
 
     def _save(self, batches: list[Batch]) -> None:
-        if self.checkpoint and all(batch.whole for batch in batches):
+        if self.checkpoint and all(batch.can_be_saved for batch in batches):
             for batch in batches:
                 batch.download(states=True)
             self.checkpoint.save(self.runs)

@@ -38,14 +38,14 @@ def anneal(
 ) -> Walk:
     """Step k: draw `mu` neighbours, and score the nearest to [O] `guide`, or the farthest, or any."""
     x = walk.x
-    neighbour_seed, luck_seed = noise.bits(noise.fold(seed, k), 2)
+    neighbour_seed, acceptance_seed = noise.bits(noise.fold(seed, k), 2)
     drawn, exists = blocks.neighbours(shop, x, neighbour_seed, mu)
     change = jax.vmap(disjunctive_change, (None, 0, None))(x.positions, drawn, guide)
     y = evaluate(shop, take(drawn, jnp.argmin(jnp.where(exists, lean * change, NEVER))), x.backward)
 
     # Metropolis: a loss d passes with probability exp(-d / temperature).
     temperature = heat.first + (heat.last - heat.first) * k / heat.length
-    tolerance = -temperature * shop.ticks_per_unit * jnp.log1p(-noise.unit(luck_seed))
+    tolerance = -temperature * shop.ticks_per_unit * jnp.log1p(-noise.unit(acceptance_seed))
     going = exists.any() & (k < heat.length)
     x = choose(going & (y.makespan - x.makespan <= tolerance), y, x)
     return Walk(x, choose(x.makespan <= walk.best.makespan, x, walk.best), walk.evaluations + going)

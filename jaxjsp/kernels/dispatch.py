@@ -60,14 +60,14 @@ def _build(shop: PackedShop, weights: Array, seed: Array, spread: Array) -> tupl
     none, jobs, machines = shop.num_operations, iota(shop.num_jobs), iota(shop.num_machines + 1)
     successor = shop.successor[0]
     mean = shop.duration.sum().astype(jnp.float32) / jnp.maximum(shop.load.sum(), 1) + 1e-9
-    whim = noise.unit(noise.bits(seed, shop.num_jobs))
+    job_blur = noise.unit(noise.bits(seed, shop.num_jobs))
 
     def step(built: _Partial, _: None) -> tuple[_Partial, tuple[Array, Array]]:
         end = jnp.where(built.op == none, NEVER, built.start + built.duration)
         soonest = end.min()
         machine = jnp.where(end == soonest, built.machine, shop.num_machines).min()
         rivals = (built.machine == machine) & (built.start < soonest)
-        blur = whim + noise.unit(noise.fold(seed, built.op))
+        blur = job_blur + noise.unit(noise.fold(seed, built.op))
         scores = jnp.where(
             rivals, _score(weights, _features(built, rivals, machine, mean)) + spread * blur, -jnp.inf
         )

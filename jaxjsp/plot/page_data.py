@@ -51,13 +51,13 @@ def _machines(report: Report) -> list[dict[str, Any]]:
     names = [shop.machine_names[machine] for machine in order]
     return [
         {**look, "calendar": calendar}
-        for look, calendar in zip(_looks(names), shop.calendar_index[order].tolist(), strict=True)
+        for look, calendar in zip(_names_and_colours(names), shop.calendar_index[order].tolist(), strict=True)
     ]
 
 
 def _jobs(report: Report) -> list[dict[str, Any]]:
     shop, jobs = report.shop, []
-    for look, order in zip(_looks(shop.job_names), sorted(report.orders), strict=True):
+    for look, order in zip(_names_and_colours(shop.job_names), sorted(report.orders), strict=True):
         about, words = _details(shop.job_details, order.job)
         if order.due is not None:
             late = f", late by {wording.span(shop, order.lateness)}" if order.lateness else ""
@@ -87,7 +87,7 @@ def _bars(report: Report, bars: Bars) -> dict[str, Any]:
     }
 
 
-def _looks(names: Sequence[object]) -> list[dict[str, Any]]:
+def _names_and_colours(names: Sequence[object]) -> list[dict[str, Any]]:
     return [
         {"name": printable(name), "short": labels.short(name), "labels": shortened, "colour": colour}
         for name, shortened, colour in zip(

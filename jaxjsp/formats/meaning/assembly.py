@@ -12,7 +12,7 @@ from jaxjsp.formats.meaning import kinds
 from jaxjsp.formats.meaning.branches import Chain
 from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.meaning.jobs import Job
-from jaxjsp.formats.meaning.steps import Line
+from jaxjsp.formats.meaning.steps import Task
 from jaxjsp.formats.options import Reading
 from jaxjsp.formats.tables.sheet import Cell, Unusable
 from jaxjsp.formats.tables.table import Column, Table
@@ -31,7 +31,7 @@ class Draft:
 
     operations: Table
     others: list[tuple[str, Table]]
-    every: list[Line]
+    every: list[Task]
     """All steps, the finished ones too."""
     chains: list[Chain]
     machines: list[str]
@@ -55,7 +55,7 @@ def reading(draft: Draft, name: str, found: Findings) -> Reading:
         left_out=tuple(dict.fromkeys(found.left_out)),
         not_modelled=tuple(dict.fromkeys(found.not_modelled)),
         begun=frozenset(
-            (chain.name, chain.lines[0].label) for chain in draft.chains if chain.lines[0].is_begun
+            (chain.name, chain.tasks[0].label) for chain in draft.chains if chain.tasks[0].is_begun
         ),
     )
 
@@ -67,17 +67,17 @@ def _instance(draft: Draft, name: str, found: Findings) -> Instance:
     machines = _machine_names(draft.machines)
     carried = [(column.title, table.cells(column.index)) for column in _carried(table, found)]
     # Places count as labels only if finished rows were left out, as replanning then needs them.
-    has_finished = len(draft.every) > sum(len(chain.lines) for chain in chains)
+    has_finished = len(draft.every) > sum(len(chain.tasks) for chain in chains)
     has_labels = found.has_use("step", "step names") or has_finished
 
-    def step(line: Line) -> Step:
+    def step(task: Task) -> Step:
         return Step(
-            {machines[machine]: duration for machine, duration in line.options.items()},
-            family=line.family,
-            wait=line.wait,
-            unbroken=line.is_unbroken,
-            label=line.label if has_labels else None,
-            details={title: _detail(cells[line.rows[0]]) for title, cells in carried} or None,
+            {machines[machine]: duration for machine, duration in task.options.items()},
+            family=task.family,
+            wait=task.wait,
+            unbroken=task.is_unbroken,
+            label=task.label if has_labels else None,
+            details={title: _detail(cells[task.rows[0]]) for title, cells in carried} or None,
         )
 
     by_machine: dict[str, Any] = {
@@ -85,7 +85,7 @@ def _instance(draft: Draft, name: str, found: Findings) -> Instance:
         for argument, values in draft.by_machine.items()
     }
     return Instance.from_jobs(
-        {job: [*map(step, lines)] for job, lines in routes.items()},
+        {job: [*map(step, tasks)] for job, tasks in routes.items()},
         name=name,
         release=release,
         due={chain.name: draft.due.get(chain.job) for chain in chains if chain.is_last},
@@ -106,17 +106,17 @@ def _machine_names(machines: list[str]) -> dict[str, Name]:
     return {machine: machine for machine in machines}
 
 
-def _with_waits_folded(chain: Chain, release: dict[Name, Exact], machines: list[str]) -> list[Line]:
+def _with_waits_folded(chain: Chain, release: dict[Name, Exact], machines: list[str]) -> list[Task]:
     """A step with no machine adds to the wait of the step before it, or delays the job's start."""
-    lines: list[Line] = []
-    for line in chain.lines:
-        if line.wait_before:
-            lines.append(Line(line.job, line.rows, f"before {line.label}", wait=line.wait_before))
-        lines.append(line)
-    for line, before in pairwise(reversed(lines)):
-        if not line.options:
-            before.wait += line.wait
-    first, route = lines[0], [line for line in lines if line.options]
+    tasks: list[Task] = []
+    for task in chain.tasks:
+        if task.wait_before:
+            tasks.append(Task(task.job, task.rows, f"before {task.label}", wait=task.wait_before))
+        tasks.append(task)
+    for task, before in pairwise(reversed(tasks)):
+        if not task.options:
+            before.wait += task.wait
+    first, route = tasks[0], [task for task in tasks if task.options]
     if first.options:
         return route
     if route and not chain.after:

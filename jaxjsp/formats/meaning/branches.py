@@ -9,33 +9,33 @@ from typing import NamedTuple
 
 from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.meaning.jobs import Job
-from jaxjsp.formats.meaning.steps import Line
+from jaxjsp.formats.meaning.steps import Task
 from jaxjsp.shop.names import Name
 from jaxjsp.support.errors import InputError
 from jaxjsp.support.phrases import counted, listing
 
-Edge = tuple[Line, Line]
+Edge = tuple[Task, Task]
 """An earlier step and a later one."""
-Graph = dict[Line, list[Line]]
+Graph = dict[Task, list[Task]]
 """The steps that each step waits for, with the steps in an order in which they can be done."""
 
-_MANY = 100  # predecessors of one step, past which those that others imply are not looked for
+_MANY_PREDECESSORS = 100  # predecessors of one step, past which those that others imply are not looked for
 
 
 class Chain(NamedTuple):
     name: Name
     job: Job
-    lines: list[Line]
+    tasks: list[Task]
     after: list[Name]
     is_last: bool = True
     """Whether its job is finished only once it is."""
 
 
-def chains(every: list[Line], live: list[Line], edges: list[Edge], found: Findings) -> list[Chain]:
+def chains(every: list[Task], live: list[Task], edges: list[Edge], found: Findings) -> list[Chain]:
     """`every` also holds the finished steps."""
-    routes: dict[Job, list[Line]] = defaultdict(list)
-    for line in live:
-        routes[line.job].append(line)
+    routes: dict[Job, list[Task]] = defaultdict(list)
+    for task in live:
+        routes[task.job].append(task)
     if not edges:
         present = {job.name for job in routes}
         return [
@@ -44,13 +44,13 @@ def chains(every: list[Line], live: list[Line], edges: list[Edge], found: Findin
         ]
 
     before = _graph(every, set(live), edges)
-    runs: dict[Job, list[list[Line]]] = {job: [] for job in routes}
+    runs: dict[Job, list[list[Task]]] = {job: [] for job in routes}
     for run in _runs(before):
         runs[run[0].job].append(run)
     branches = [run for own in runs.values() for run in own[:-1]]
-    name_of: dict[Line, Name] = {line: str(line.job.name) if branches else line.job.name for line in live}
-    name_of |= {line: f"{line.job.name}/{run[0].label}" for run in branches for line in run}
-    awaited = {other for line, others in before.items() for other in others if other.job is line.job}
+    name_of: dict[Task, Name] = {task: str(task.job.name) if branches else task.job.name for task in live}
+    name_of |= {task: f"{task.job.name}/{run[0].label}" for run in branches for task in run}
+    awaited = {other for task, others in before.items() for other in others if other.job is task.job}
     last = {job.name: [name_of[run[0]] for run in own if run[-1] not in awaited] for job, own in runs.items()}
     if branches:
         found.notes.append(
@@ -72,10 +72,10 @@ def chains(every: list[Line], live: list[Line], edges: list[Edge], found: Findin
     ]
 
 
-def _graph(every: list[Line], live: set[Line], edges: list[Edge]) -> Graph:
+def _graph(every: list[Task], live: set[Task], edges: list[Edge]) -> Graph:
     """A job that names no precedence between its own steps keeps their order."""
     explicit = {a.job for a, b in edges if a.job is b.job}
-    before: Graph = {line: [] for line in every}
+    before: Graph = {task: [] for task in every}
     for earlier, later in (
         *edges,
         *((a, b) for a, b in pairwise(every) if a.job is b.job and a.job not in explicit),
@@ -84,15 +84,15 @@ def _graph(every: list[Line], live: set[Line], edges: list[Edge]) -> Graph:
     try:
         order = list(TopologicalSorter(before).static_order())
     except CycleError as error:
-        circle = listing([f"job {line.job.name!r} step {line.label}" for line in error.args[1][1:]])
+        circle = listing([f"job {task.job.name!r} step {task.label}" for task in error.args[1][1:]])
         raise InputError(f"these steps wait for each other in a circle: {circle}") from None
-    for line in order:  # a finished step passes on what it waited for
-        before[line] = [
+    for task in order:  # a finished step passes on what it waited for
+        before[task] = [
             *dict.fromkeys(
-                one for other in before[line] for one in ([other] if other in live else before[other])
+                one for other in before[task] for one in ([other] if other in live else before[other])
             )
         ]
-    graph = {line: before[line] for line in order if line in live}
+    graph = {task: before[task] for task in order if task in live}
     _drop_implied(graph)
     return graph
 
@@ -101,28 +101,28 @@ def _drop_implied(graph: Graph) -> None:
     """A step need not name what its predecessors wait for. In a job with one possible order, that is all the
     rest.
     """
-    routes: dict[Job, list[Line]] = defaultdict(list)
-    for line in graph:
-        routes[line.job].append(line)
+    routes: dict[Job, list[Task]] = defaultdict(list)
+    for task in graph:
+        routes[task.job].append(task)
     for job, route in routes.items():
         if all(a in graph[b] for a, b in pairwise(route)):
             for a, b in pairwise(route):
                 graph[b] = [one for one in graph[b] if one is a or one.job is not job]
-    for line in reversed(graph):
-        if 1 < len(graph[line]) < _MANY:
-            implied = {one for other in graph[line] for one in graph[other][:_MANY]}
-            graph[line] = [one for one in graph[line] if one not in implied]
+    for task in reversed(graph):
+        if 1 < len(graph[task]) < _MANY_PREDECESSORS:
+            implied = {one for other in graph[task] for one in graph[other][:_MANY_PREDECESSORS]}
+            graph[task] = [one for one in graph[task] if one not in implied]
 
 
-def _runs(before: Graph) -> list[list[Line]]:
+def _runs(before: Graph) -> list[list[Task]]:
     """The longest runs of a job's steps in which each waits only for the last, which no other waits for."""
-    followers = defaultdict[Line, int](int)
+    followers = defaultdict[Task, int](int)
     for others in before.values():
         for other in others:
             followers[other] += 1
-    run_of: dict[Line, list[Line]] = {}
-    for line, others in before.items():
-        goes_on = len(others) == 1 and others[0].job is line.job and followers[others[0]] == 1
-        run_of[line] = run_of[others[0]] if goes_on else []
-        run_of[line].append(line)
-    return [run for line, run in run_of.items() if line is run[0]]
+    run_of: dict[Task, list[Task]] = {}
+    for task, others in before.items():
+        goes_on = len(others) == 1 and others[0].job is task.job and followers[others[0]] == 1
+        run_of[task] = run_of[others[0]] if goes_on else []
+        run_of[task].append(task)
+    return [run for task, run in run_of.items() if task is run[0]]

@@ -12,7 +12,7 @@ from jaxjsp.formats.meaning import rows, units
 from jaxjsp.formats.meaning.columns import filled
 from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.meaning.plant import Plant
-from jaxjsp.formats.meaning.steps import Line
+from jaxjsp.formats.meaning.steps import Task
 from jaxjsp.formats.tables import contents, names
 from jaxjsp.formats.tables.contents import says_all
 from jaxjsp.formats.tables.sheet import Cell
@@ -46,7 +46,7 @@ class Entry(NamedTuple):
 
 
 def read(
-    tables: list[Table], lines: list[Line], plant: Plant, unit: str | None, found: Findings
+    tables: list[Table], tasks: list[Task], plant: Plant, unit: str | None, found: Findings
 ) -> dict[str, dict[Pair, Exact]]:
     """Each machine's changeovers; of two rows for a pair, the more exact wins. Steps get their families."""
     entries: list[Entry] = []
@@ -57,11 +57,11 @@ def read(
         return {}
     cells = {cell for entry in entries for cell in (entry.before, entry.after)}
     named = {names.key(cell) for cell in cells if not says_all(cell) and not contents.is_nothing(cell)}
-    _give_families(lines, named, tables[0], found)
+    _give_families(tasks, named, tables[0], found)
     families: dict[str, dict[str, str]] = defaultdict(dict)
-    for line in lines:
-        for machine in line.options if line.family else ():
-            families[machine][names.key(line.family)] = line.family or ""
+    for task in tasks:
+        for machine in task.options if task.family else ():
+            families[machine][names.key(task.family)] = task.family or ""
 
     setups: dict[str, dict[Pair, Exact]] = defaultdict(dict)
     tally = limits.Tally(limits.MAX_CHOICES, "changeovers")
@@ -84,8 +84,8 @@ def read(
             f"the changeovers do not name {listing(sorted(unnamed - {_NO_FAMILY}), most=5)}, "
             "so those need none"
         )
-        if strangers := sorted(named.difference(*families.values())):
-            found.notes[-1] += f"; no step has their {listing(strangers, most=5)}"
+        if unknown_names := sorted(named.difference(*families.values())):
+            found.notes[-1] += f"; no step has their {listing(unknown_names, most=5)}"
     return setups
 
 
@@ -150,11 +150,11 @@ def _machines_in_title(table: Table, plant: Plant) -> list[str]:
     return []
 
 
-def _give_families(lines: list[Line], named: set[str], source: Table, found: Findings) -> None:
+def _give_families(tasks: list[Task], named: set[str], source: Table, found: Findings) -> None:
     """From the column of families, or else whichever has the most of the changeovers' names, such as the
     parts.
     """
-    tables = job_tables.tables_of([line.job for line in lines])
+    tables = job_tables.tables_of([task.job for task in tasks])
 
     def score(candidate: tuple[Table, Column]) -> tuple[bool, bool, int]:
         table, column = candidate
@@ -174,14 +174,14 @@ def _give_families(lines: list[Line], named: set[str], source: Table, found: Fin
     cells = table.cells(column.index)
     of_job: dict[object, Cell] = {}
     if table is not tables[0] or column.role != "family":  # a part may stand on its job's first row only
-        jobs = dict.fromkeys(line.job for line in lines)
+        jobs = dict.fromkeys(task.job for task in tasks)
         of_job = {
             job: next((cells[row] for row in job.rows.get(table, ()) if cells[row] != ""), "") for job in jobs
         }
     spellings: dict[str, str] = {}
-    for line in lines:
-        own = cells[line.rows[0]] if table is tables[0] else ""
-        cell = of_job.get(line.job, "") if own == "" else own
-        line.family = (
+    for task in tasks:
+        own = cells[task.rows[0]] if table is tables[0] else ""
+        cell = of_job.get(task.job, "") if own == "" else own
+        task.family = (
             _NO_FAMILY if contents.is_nothing(cell) else spellings.setdefault(names.key(cell), str(cell))
         )

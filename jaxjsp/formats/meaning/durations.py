@@ -9,7 +9,7 @@ from jaxjsp.formats.meaning import quantities, run_times, units
 from jaxjsp.formats.meaning.columns import filled
 from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.meaning.quantities import Quantities
-from jaxjsp.formats.meaning.steps import Line
+from jaxjsp.formats.meaning.steps import Task
 from jaxjsp.formats.meaning.units import Times
 from jaxjsp.formats.tables.table import Table
 from jaxjsp.shop.times import Exact
@@ -37,9 +37,9 @@ class Columns(NamedTuple):
     alternative: list[Times]
 
 
-def read(table: Table, lines: list[Line], found: Findings) -> tuple[str | None, list[Work]]:
-    """The shop's unit, and the work in each row. `lines` has the step of each row."""
-    pieces = quantities.read(table, lines, found)
+def read(table: Table, tasks: list[Task], found: Findings) -> tuple[str | None, list[Work]]:
+    """The shop's unit, and the work in each row. `tasks` has the step of each row."""
+    pieces = quantities.read(table, tasks, found)
     unit, columns = _in_one_unit(_columns(table, pieces, found), found)
     _check_cells(table, columns)
     is_rest = columns.run[0].column.role == "time_left"
@@ -53,7 +53,7 @@ def read(table: Table, lines: list[Line], found: Findings) -> tuple[str | None, 
         time = None if is_rest and run + setup <= 0 else _left(run, setup, done, share)
         alternative = _left(other, setup, done, share) if has_alternative and has_alternative[row] else None
         works.append(Work(time, alternative, wait_before, wait, bool(done) or pieces.share_left[row] != 1))
-    _keep_overruns(works, lines, pieces, found)
+    _keep_overruns(works, tasks, pieces, found)
     if begun := sum(work.is_begun and work.time is not None for work in works):
         found.notes.append(f"work already done is taken off {counted(begun, 'step')}")
     return unit, works
@@ -67,7 +67,7 @@ def _left(run: Exact, setup: Exact, done: Exact, share_left: Exact) -> Exact | N
     return whole if not done else whole - done if done < whole else None
 
 
-def _keep_overruns(works: list[Work], lines: list[Line], pieces: Quantities, found: Findings) -> None:
+def _keep_overruns(works: list[Work], tasks: list[Task], pieces: Quantities, found: Findings) -> None:
     """A step that has used up its time is finished, unless a status or a count of pieces says otherwise."""
     if not found.has_use("status", "quantity done"):
         return
@@ -79,7 +79,7 @@ def _keep_overruns(works: list[Work], lines: list[Line], pieces: Quantities, fou
     for row in over:
         works[row] = works[row]._replace(time=0)
     if over:
-        example = f"job {lines[over[0]].job.name!r}, step {lines[over[0]].label}"
+        example = f"job {tasks[over[0]].job.name!r}, step {tasks[over[0]].label}"
         found.not_modelled.append(
             f"the rest of {counted(len(over), 'open step')} with no planned time left, such as {example}"
         )

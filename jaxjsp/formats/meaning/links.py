@@ -11,7 +11,7 @@ from jaxjsp.formats.meaning.branches import Edge
 from jaxjsp.formats.meaning.columns import filled
 from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.meaning.jobs import Job
-from jaxjsp.formats.meaning.steps import Line
+from jaxjsp.formats.meaning.steps import Task
 from jaxjsp.formats.tables import contents, names
 from jaxjsp.formats.tables.sheet import Cell
 from jaxjsp.formats.tables.table import Column, Table
@@ -30,7 +30,7 @@ class Mention(NamedTuple):
     other: Job | None
 
 
-def read(jobs: list[Job], lines: list[Line], found: Findings) -> list[Edge]:
+def read(jobs: list[Job], tasks: list[Task], found: Findings) -> list[Edge]:
     """Links between jobs go into the jobs. Those between steps are returned."""
     tables = job_tables.tables_of(jobs)
     edges = []
@@ -39,15 +39,15 @@ def read(jobs: list[Job], lines: list[Line], found: Findings) -> list[Edge]:
             found.use(table, column)
             if not contents.holds("flags", table.sample(column.index)):  # `Is parent`
                 with found.collecting(column):
-                    edges += _read(table, column, jobs, lines if table is tables[0] else [], found)
+                    edges += _read(table, column, jobs, tasks if table is tables[0] else [], found)
     return edges
 
 
-def _read(table: Table, column: Column, jobs: list[Job], lines: list[Line], found: Findings) -> list[Edge]:
+def _read(table: Table, column: Column, jobs: list[Job], tasks: list[Task], found: Findings) -> list[Edge]:
     """The header may say whether a column names jobs or steps. Otherwise its cells must."""
     is_forward, subject = column.role in _FORWARD, _subject(column)
     mentions = [*_mentions(table, column, jobs)]
-    edges = _edges(table, column, lines) if lines and subject != "job" else None
+    edges = _edges(table, column, tasks) if tasks and subject != "job" else None
     are_jobs = subject != "step" and all(
         one.other and (column.role == "parent" or one.other is not one.job) for one in mentions
     )
@@ -67,7 +67,7 @@ def _read(table: Table, column: Column, jobs: list[Job], lines: list[Line], foun
         found.left_out.append(f"the column {column.title!r}, which names no job and no step")
         return []
     if not are_jobs and column.role != "parent":
-        raise _unknown_name(table, column, mentions, lines if subject != "job" else [])
+        raise _unknown_name(table, column, mentions, tasks if subject != "job" else [])
     _link_jobs(table, column, mentions, found)
     return []
 
@@ -97,9 +97,9 @@ def _link_jobs(table: Table, column: Column, mentions: list[Mention], found: Fin
         if other and other is not job:  # the top of an assembly may be its own parent
             earlier, later = (job, other) if is_forward else (other, job)
             later.after.append(earlier.name)
-    if strangers := [*dict.fromkeys(cells[one.row] for one in mentions if not one.other)]:
+    if unknown_names := [*dict.fromkeys(cells[one.row] for one in mentions if not one.other)]:
         found.not_modelled.append(
-            f"parents in {column.title!r} that are no job of the file: {listing(strangers, most=5)}"
+            f"parents in {column.title!r} that are no job of the file: {listing(unknown_names, most=5)}"
         )
     if not is_forward and any(cells[row] != cells[job.rows[table][0]] for job, row, _ in mentions):
         found.notes.append(
@@ -107,28 +107,28 @@ def _link_jobs(table: Table, column: Column, mentions: list[Mention], found: Fin
         )
 
 
-def _edges(table: Table, column: Column, lines: list[Line]) -> list[Edge] | None:
+def _edges(table: Table, column: Column, tasks: list[Task]) -> list[Edge] | None:
     """Each named step with the step that names it, if all the names are steps of the job or unique in the
     table.
     """
     cells = table.cells(column.index)
     first = (
-        {line.job: line.label for line in reversed(lines)} if _subject(column) == "step" else defaultdict(str)
+        {task.job: task.label for task in reversed(tasks)} if _subject(column) == "step" else defaultdict(str)
     )
-    for keys in _step_names(table, lines):
+    for keys in _step_names(table, tasks):
         known = set(keys)
         items = {cell: _items(cell, known) for cell in table.distinct(column.index)}
         if any(
             name not in known and not name.lstrip("-").isdecimal() for some in items.values() for name in some
         ):
             continue
-        own = {(line.job, key): line for line, key in zip(lines, keys, strict=True)}
-        anywhere = dict(zip(keys, lines, strict=True)) if len(known) == len(lines) else {}
-        named = [(name, line) for line in lines for name in items.get(cells[line.rows[0]], ())]
+        own = {(task.job, key): task for task, key in zip(tasks, keys, strict=True)}
+        anywhere = dict(zip(keys, tasks, strict=True)) if len(known) == len(tasks) else {}
+        named = [(name, task) for task in tasks for name in items.get(cells[task.rows[0]], ())]
         limits.at_most(len(named), limits.MAX_CHOICES, "precedences")
-        others = [own.get((line.job, name)) or anywhere.get(name) for name, line in named]
-        pairs = [(other, name, line) for other, (name, line) in zip(others, named, strict=True)]
-        if all(other or name in _NO_ONE or _is_earlier(name, first[line.job]) for other, name, line in pairs):
+        others = [own.get((task.job, name)) or anywhere.get(name) for name, task in named]
+        pairs = [(other, name, task) for other, (name, task) in zip(others, named, strict=True)]
+        if all(other or name in _NO_ONE or _is_earlier(name, first[task.job]) for other, name, task in pairs):
             return [(a, b) for a, name, b in pairs if a and not (a is b and name in _NO_ONE)]
     return None
 
@@ -142,12 +142,12 @@ def _is_earlier(name: str, first_label: str) -> bool:
     )
 
 
-def _step_names(table: Table, lines: list[Line]) -> Iterator[list[str]]:
+def _step_names(table: Table, tasks: list[Task]) -> Iterator[list[str]]:
     """Each way to name the steps: by label, by a column that numbers or describes them, or by machine."""
-    yield [names.key(line.label) for line in lines]
+    yield [names.key(task.label) for task in tasks]
     for column in table.of("step", "name", "description") + table.of("machine"):
         cells = table.cells(column.index)
-        yield [names.key(cells[line.rows[0]]) for line in lines]
+        yield [names.key(cells[task.rows[0]]) for task in tasks]
 
 
 def _items(cell: Cell, known: Container[str]) -> list[str]:
@@ -159,9 +159,9 @@ def _items(cell: Cell, known: Container[str]) -> list[str]:
     return [*map(names.key, names.split(str(cell)))]
 
 
-def _unknown_name(table: Table, column: Column, mentions: list[Mention], lines: list[Line]) -> InputError:
+def _unknown_name(table: Table, column: Column, mentions: list[Mention], tasks: list[Task]) -> InputError:
     cells = table.cells(column.index)
-    steps = {(line.job, names.key(line.label)) for line in lines}
+    steps = {(task.job, names.key(task.label)) for task in tasks}
     rows = [
         row
         for job, row, other in mentions

@@ -10,7 +10,7 @@ from jaxjsp.formats.meaning import timeline
 from jaxjsp.formats.meaning.columns import filled, parsed
 from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.meaning.jobs import Job
-from jaxjsp.formats.meaning.steps import Line
+from jaxjsp.formats.meaning.steps import Task
 from jaxjsp.formats.meaning.timeline import Timeline
 from jaxjsp.formats.tables import contents
 from jaxjsp.formats.tables.sheet import Value
@@ -74,7 +74,7 @@ def due_times(jobs: list[Job], clock: Timeline, found: Findings) -> dict[Job, Ex
     return {job: max(times) for job, times in gathered.items()}
 
 
-def weights(jobs: list[Job], lines: list[Line], has_due: bool, found: Findings) -> dict[Job, Exact]:
+def weights(jobs: list[Job], tasks: list[Task], has_due: bool, found: Findings) -> dict[Job, Exact]:
     """Without due dates a priority has nothing to act on, unless the user names it for flow time."""
 
     def read(table: Table) -> Values:
@@ -84,7 +84,7 @@ def weights(jobs: list[Job], lines: list[Line], has_due: bool, found: Findings) 
         for column in columns[:1]:
             found.use(table, column, "weight" if column.role == "weight" else "priority")
             with found.collecting(column):
-                return _weights(table, column, lines, found)
+                return _weights(table, column, tasks, found)
         return None
 
     return {job: max(values.values()) for job, _, values in job_tables.gathered(jobs, read)}
@@ -99,7 +99,7 @@ def _dated(table: Table, role: str, found: Findings, purpose: str = "") -> Colum
     return found.take(table, role, purpose, loosely=role != "release")
 
 
-def _weights(table: Table, column: Column, lines: list[Line], found: Findings) -> Values:
+def _weights(table: Table, column: Column, tasks: list[Task], found: Findings) -> Values:
     """From weights, ticks, numbers, ranks such as A or P1, or words."""
     cells, title = table.cells(column.index), column.title
     written = [cell for cell in table.distinct(column.index) if not contents.is_nothing(cell)]
@@ -113,10 +113,10 @@ def _weights(table: Table, column: Column, lines: list[Line], found: Findings) -
     if contents.holds("ticks", written):
         levels = [WEIGHTS["urgent" if contents.flag(cell) else "normal"] for cell in cells]
     elif all(map(numbers.is_number, written)):
-        return _ranked(table, column, found.numbers(table, column, "priority"), lines, found)
+        return _ranked(table, column, found.numbers(table, column, "priority"), tasks, found)
     elif all(_RANK.fullmatch(str(cell)) for cell in written):
         ranks = {cell: rank for rank, cell in enumerate(sorted(written, key=str), 1)}
-        return _ranked(table, column, [ranks.get(cell) for cell in cells], lines, found)
+        return _ranked(table, column, [ranks.get(cell) for cell in cells], tasks, found)
     else:
         levels = [level or WEIGHTS["normal"] for level in parsed(table, column, "priority", _worded)]
     return _described(table, column, levels, found)
@@ -147,7 +147,7 @@ def _described(table: Table, column: Column, values: list[Exact], found: Finding
 
 
 def _ranked(
-    table: Table, column: Column, ranks: list[Exact | None], lines: list[Line], found: Findings
+    table: Table, column: Column, ranks: list[Exact | None], tasks: list[Task], found: Findings
 ) -> Values:
     """In 1, 2, 3 the first is the most urgent. Other numbers may run either way."""
     levels = sorted({rank for rank in ranks if rank is not None}, reverse=True)
@@ -157,8 +157,8 @@ def _ranked(
             found.notes.append(f"in {column.title!r} the lowest is taken as the most urgent; {other_way}")
         place = {level: weight for weight, level in enumerate(levels, 1)}
         return [1 if rank is None else place[rank] for rank in ranks]
-    first_job = {machine: line.job for line in lines for machine in line.options}
-    if any(first_job[machine] is not line.job for line in lines for machine in line.options):
+    first_job = {machine: task.job for task in tasks for machine in task.options}
+    if any(first_job[machine] is not task.job for task in tasks for machine in task.options):
         found.ask(
             table,
             f"the priorities in {column.title!r} may run either way: {other_way}, and if a lower one is, "

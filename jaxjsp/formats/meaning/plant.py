@@ -56,14 +56,14 @@ class Plant:
             parts = [str(cell)] if self.members(cell) else names.split(str(cell))
             unknown |= {part: row for part in parts if part not in unknown and not self.members(part)}
             machines.append([machine for part in parts for machine in self.members(part)])
-        strangers = listing([*map(repr, unknown)])
+        unknown_names = listing([*map(repr, unknown)])
         if unknown and (self.rows or not any(machines)):
             fix = "correct it, or list it in a table of machines"
-            problem = f"no machine or work centre is called {strangers}: {fix}"
+            problem = f"no machine or work centre is called {unknown_names}: {fix}"
             raise table.sheet.fault(next(iter(unknown.values())), columns[0].index, problem)
         if unknown:
             found.left_out.append(
-                f"the rows of {table.sheet.title} for machines that no step uses: {strangers}"
+                f"the rows of {table.sheet.title} for machines that no step uses: {unknown_names}"
             )
         return machines
 

@@ -7,21 +7,21 @@ from jaxjsp.formats.meaning import statuses
 from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.meaning.jobs import Job
 from jaxjsp.formats.meaning.statuses import BEGUN, CANCELLED, DONE, HELD, OPEN, STATES
-from jaxjsp.formats.meaning.steps import Line
+from jaxjsp.formats.meaning.steps import Task
 from jaxjsp.formats.tables.table import Column, Table
 from jaxjsp.support.phrases import counted
 
 
-def open_lines(jobs: list[Job], lines: list[Line], machine: Column, found: Findings) -> list[Line]:
+def open_tasks(jobs: list[Job], tasks: list[Task], machine: Column, found: Findings) -> list[Task]:
     tables = job_tables.tables_of(jobs)
-    states = [OPEN] * len(lines)
+    states = [OPEN] * len(tasks)
     for table in tables:
         for column, by_row in statuses.read(table, found):
             if table is tables[0] and not _is_of_order(table, column, jobs, machine):
-                own = [by_row[line.rows[0]] for line in lines]
+                own = [by_row[task.rows[0]] for task in tasks]
             else:
                 by_job = {job: _of_order({by_row[row] for row in job.rows.get(table, ())}) for job in jobs}
-                own = [by_job[line.job] for line in lines]
+                own = [by_job[task.job] for task in tasks]
             states = [min(old, new or OPEN, key=STATES.index) for old, new in zip(states, own, strict=True)]
     counts = Counter(states)
     for state, word in ((DONE, "finished"), (CANCELLED, "cancelled")):
@@ -29,9 +29,9 @@ def open_lines(jobs: list[Job], lines: list[Line], machine: Column, found: Findi
     if counts[HELD]:
         fix = "to leave them out, name their status with --finished"
         found.not_modelled.append(f"holds: the plan includes {counted(counts[HELD], 'step')} on hold; {fix}")
-    for line, state in zip(lines, states, strict=True):
-        line.is_begun = state == BEGUN
-    return [line for line, state in zip(lines, states, strict=True) if state not in (DONE, CANCELLED)]
+    for task, state in zip(tasks, states, strict=True):
+        task.is_begun = state == BEGUN
+    return [task for task, state in zip(tasks, states, strict=True) if state not in (DONE, CANCELLED)]
 
 
 def _of_order(states: set[str | None]) -> str | None:

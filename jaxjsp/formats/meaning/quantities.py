@@ -10,7 +10,7 @@ from jaxjsp.formats.flags import ignoring, naming
 from jaxjsp.formats.meaning import jobs as job_tables
 from jaxjsp.formats.meaning.columns import filled, parsed
 from jaxjsp.formats.meaning.findings import Findings
-from jaxjsp.formats.meaning.steps import Line
+from jaxjsp.formats.meaning.steps import Task
 from jaxjsp.formats.meaning.units import Times
 from jaxjsp.formats.tables import contents
 from jaxjsp.formats.tables.sheet import Cell, Value
@@ -97,19 +97,19 @@ class Quantities(NamedTuple):
             )
 
 
-def read(table: Table, lines: list[Line], found: Findings) -> Quantities:
-    """`lines` has the step of each row."""
-    tables = job_tables.tables_of([line.job for line in lines])
+def read(table: Table, tasks: list[Task], found: Findings) -> Quantities:
+    """`tasks` has the step of each row."""
+    tables = job_tables.tables_of([task.job for task in tasks])
     are_of_routings = "job" not in (found.use_of(table, column) for column in table.columns)
     if are_of_routings and any(filled(orders, "quantity") for orders in tables[1:]):
         table = _without_own_quantity(table, found)
     asked = len(found.doubts)
     ordered, batch, base = (
-        _numbers(table, lines, role, found) for role in ("quantity", "batch_size", "base_quantity")
+        _numbers(table, tasks, role, found) for role in ("quantity", "batch_size", "base_quantity")
     )
     faults, found.doubts[asked:] = found.doubts[asked:], []
-    done, left = (_numbers(table, lines, role, found) for role in ("quantity_done", "quantity_left"))
-    if any(counts := _numbers(table, lines, "batch_count", found)) and not any(batch):
+    done, left = (_numbers(table, tasks, role, found) for role in ("quantity_done", "quantity_left"))
+    if any(counts := _numbers(table, tasks, "batch_count", found)) and not any(batch):
         ordered = [pieces or count for pieces, count in zip(ordered, counts, strict=True)]
         batch = [
             Fraction(pieces) / count if pieces and count else None
@@ -121,7 +121,7 @@ def read(table: Table, lines: list[Line], found: Findings) -> Quantities:
         fix = f"name its column with {naming('HEADER', 'quantity')}"
         found.doubts += faults or [str(table.fault(f"pieces done need the quantity: {fix}"))]
     shares = [
-        _share_left(*row) for row in zip(ordered, done, left, _shares_done(table, lines, found), strict=True)
+        _share_left(*row) for row in zip(ordered, done, left, _shares_done(table, tasks, found), strict=True)
     ]
     return Quantities(ordered, batch, base, shares, are_of_routings, faults, tables)
 
@@ -155,12 +155,12 @@ def _without_own_quantity(routings: Table, found: Findings) -> Table:
     return routings
 
 
-def _numbers(table: Table, lines: list[Line], role: str, found: Findings) -> Numbers:
+def _numbers(table: Table, tasks: list[Task], role: str, found: Findings) -> Numbers:
     """Each row's own number. An empty cell takes the job's, from its order or from its other rows."""
-    own = _column(table, role, found) or [None] * len(lines)
+    own = _column(table, role, found) or [None] * len(tasks)
     if None not in own or (role in ("quantity_done", "quantity_left") and not _is_empty(own)):
         return own
-    jobs = list(dict.fromkeys(line.job for line in lines))
+    jobs = list(dict.fromkeys(task.job for task in tasks))
     operations = job_tables.tables_of(jobs)[0]
 
     def read_table(one: Table) -> Numbers | None:
@@ -175,7 +175,7 @@ def _numbers(table: Table, lines: list[Line], role: str, found: Findings) -> Num
             problem = f"job {job.name!r} has several rows with a quantity: keep one"
             found.doubts.append(str(source.sheet.fault(source.rows[max(values)], None, problem)))
     return [
-        of_job.get(line.job) if number is None else number for line, number in zip(lines, own, strict=True)
+        of_job.get(task.job) if number is None else number for task, number in zip(tasks, own, strict=True)
     ]
 
 
@@ -212,7 +212,7 @@ def _bare(cell: Cell) -> Cell:
     return match[1] if match and headers.understand(match[2]).has("piece", "unit", "mass") else cell
 
 
-def _shares_done(table: Table, lines: list[Line], found: Findings) -> Numbers:
+def _shares_done(table: Table, tasks: list[Task], found: Findings) -> Numbers:
     def percent(cell: Value) -> Exact:
         number = cell.rstrip("% \uff05\xa0") if isinstance(cell, str) else cell
         if not 0 <= (value := amounts.read(number, "," if "," in str(cell) else ".").value) <= 1000:
@@ -220,7 +220,7 @@ def _shares_done(table: Table, lines: list[Line], found: Findings) -> Numbers:
         return value
 
     if not (column := found.take(table, "percent_done")):
-        return [None] * len(lines)
+        return [None] * len(tasks)
     values = parsed(table, column, "percentage done", percent)
     has_sign = any("%" in str(cell) for cell in table.sample(column.index))
     whole = 1 if max(value or 0 for value in values) <= 1 and not has_sign else 100

@@ -30,7 +30,7 @@ _NOT_MODELLED = {
     }.items()
     for role in roles
 }
-_SUSPECTS = {  # the role that a header with one of these concepts may have, and what that is in words
+_POSSIBLE_RULES = {  # the role that a header with one of these concepts may have, and what that is in words
     ("setup", "changeover", "teardown"): ("setup", "setup times"),
     ("wait", "move", "delay"): ("wait", "waits"),
     ("due", "deadline", "promised"): ("due", "due dates"),
@@ -66,7 +66,7 @@ def unused(tables: list[tuple[str, Table]], found: Findings) -> None:
                 continue
             if column.role == "ignored":
                 ignored.append(repr(column.title))
-            elif _is_idle(column, cells):
+            elif _is_neutral(column, cells):
                 titles.append(repr(column.title))
             elif column.role in _NOT_MODELLED and not (use is not None and column.role == "rate"):
                 features[_NOT_MODELLED[column.role]].append(repr(column.title))
@@ -83,7 +83,7 @@ def _columns(titles: list[str]) -> str:
     return f"column{'s' * (len(titles) > 1)} {listing(titles)}"
 
 
-def _is_idle(column: Column, cells: list[Cell]) -> bool:
+def _is_neutral(column: Column, cells: list[Cell]) -> bool:
     """Whether a column says that what it stands for does not occur."""
     values = {str(cell).rstrip("%").strip() for cell in cells}
     if column.role == "efficiency" or column.header.has("parallel"):
@@ -123,7 +123,7 @@ def _may_be_progress(kind: str, table: Table, column: Column, cells: list[Cell],
 
 def _may_be_a_rule(kind: str, table: Table, column: Column, cells: list[Cell], found: Findings) -> bool:
     header = column.header
-    role, what = next((suspect for concepts, suspect in _SUSPECTS.items() if header.has(*concepts)), ("", ""))
+    role, what = next((rule for concepts, rule in _POSSIBLE_RULES.items() if header.has(*concepts)), ("", ""))
     if role in ("previous_job", "alternative"):
         fits = header.has("machine", "resource", "centre", "job", "order", "step")
     else:

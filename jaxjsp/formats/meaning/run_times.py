@@ -36,7 +36,7 @@ def read(table: Table, setup: Times | None, pieces: Quantities, found: Findings)
     if not named and (left := found.take(table, "time_left", "remaining time")):
         for column in every:
             found.use(table, column)
-        times = _based(units.read(table, left, "remaining time", found), "step")
+        times = _with_per(units.read(table, left, "remaining time", found), "step")
         return Run([times], not left.header.has("run", "processing"))
 
     sure = (
@@ -50,12 +50,12 @@ def read(table: Table, setup: Times | None, pieces: Quantities, found: Findings)
     if not setup and not pieces.matter:  # then a total has nothing to add, and may be that of the job
         candidates = [times for times in candidates if not _is_bare_total(times.column)] or candidates
     candidates.sort(key=lambda times: (times.is_scaled, not times.column.header.has("total")))
-    run = _summing_up(candidates, setup, pieces.ordered) or _most_telling(candidates, setup, pieces, found)
+    run = _summing_up(candidates, setup, pieces.ordered) or _likeliest(candidates, setup, pieces, found)
     for column in (*every, *sure):
         if column in sure or named:
             found.use(table, column)
         else:
-            _review_stranger(table, column, run.columns[0], pieces.ordered, found)
+            _review_loose_column(table, column, run.columns[0], pieces.ordered, found)
     for times in run.columns:
         per = next((time.per for time in times.cells if time and time.per != "step"), None)
         found.use(table, times.column, f"time per {per}" if per else "duration")
@@ -74,14 +74,14 @@ def _summing_up(candidates: list[Times], setup: Times | None, quantity: Numbers)
             spare = next(
                 (times.cells for times in parts if times.is_scaled), whole.cells
             )  # for rows with no total
-            cells = [a or b for a, b in zip(_based(whole, "step").cells, spare, strict=True)]
+            cells = [a or b for a, b in zip(_with_per(whole, "step").cells, spare, strict=True)]
             return Run(
                 [whole._replace(cells=cells)], any(formula and formula.has_setup for formula in formulas)
             )
     return None
 
 
-def _most_telling(candidates: list[Times], setup: Times | None, pieces: Quantities, found: Findings) -> Run:
+def _likeliest(candidates: list[Times], setup: Times | None, pieces: Quantities, found: Findings) -> Run:
     first, *others = candidates
     header = first.column.header
     if len(others) == 1 and {header.per, others[0].column.header.per} == {"piece", "batch"}:
@@ -129,7 +129,9 @@ def _formula(whole: Times, part: Times, setup: Times | None, quantity: Numbers) 
     return next((formula for formula, factor in product(formulas, factors) if fits(formula, factor)), None)
 
 
-def _review_stranger(table: Table, column: Column, run: Times, quantity: Numbers, found: Findings) -> None:
+def _review_loose_column(
+    table: Table, column: Column, run: Times, quantity: Numbers, found: Findings
+) -> None:
     """A further column of times, with a word that the vocabulary lacks, may be a wait or a setup."""
     found.use(table, column)
     try:
@@ -143,7 +145,7 @@ def _review_stranger(table: Table, column: Column, run: Times, quantity: Numbers
         found.ask(table, f"the column {column.title!r} holds times that may count: {fix}")
 
 
-def _based(times: Times, per: str | None, default: str = "step") -> Times:
+def _with_per(times: Times, per: str | None, default: str = "step") -> Times:
     """`per` overrules what the times say, and `default` is for those that say nothing."""
     based = {id(time): time._replace(per=per or time.per or default) for time in times.distinct}
     return times._replace(cells=[based.get(id(time)) for time in times.cells])
@@ -152,14 +154,14 @@ def _based(times: Times, per: str | None, default: str = "step") -> Times:
 def _with_basis(times: Times, pieces: Quantities, found: Findings) -> Times:
     table, title, per = times.table, times.column.title, found.options.get("time_per")
     if per or not pieces.matter:
-        return _based(times, per)
+        return _with_per(times, per)
     has_batches = any(pieces.batch) and pieces.batch != pieces.ordered
     if all(time.per for time in times.distinct):
         if has_batches and times.column.header.has("cycle"):
             fix = "add --time-per piece or --time-per batch"
             found.ask(table, f"{title!r} may be the time of one piece or of a batch: {fix}")
     elif any(pieces.base):
-        return _based(times, None, "piece")
+        return _with_per(times, None, "piece")
     elif not _says_whole(times.column) and (
         has_batches or pieces.are_of_routings or _may_be_per_piece(times, pieces.ordered)
     ):
@@ -172,7 +174,7 @@ def _with_basis(times: Times, pieces: Quantities, found: Findings) -> Times:
             f"{title!r} is taken as the time of the whole step, and not multiplied by the quantity; "
             "--time-per piece does that"
         )
-    return _based(times, None)
+    return _with_per(times, None)
 
 
 def _is_bare_total(column: Column) -> bool:

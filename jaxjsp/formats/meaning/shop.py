@@ -28,7 +28,7 @@ from jaxjsp.formats.meaning.columns import parsed
 from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.meaning.machines import Choice
 from jaxjsp.formats.meaning.plant import Plant
-from jaxjsp.formats.meaning.steps import Line
+from jaxjsp.formats.meaning.steps import Task
 from jaxjsp.formats.meaning.timeline import Timeline
 from jaxjsp.formats.options import Options, Reading
 from jaxjsp.formats.tables import contents
@@ -67,20 +67,20 @@ def _draft(table: Table, others: Tables, found: Findings) -> Draft:
     jobs = job_tables.read(table, job_columns, beside[kinds.ORDERS], found)
     every = steps.ordered(table, jobs, machine_columns[0], found)
     plant = plants.read(beside[kinds.MACHINES], table, found)
-    lines = _something(progress.open_lines(jobs, every, machine_columns[0], found), table, found)
-    lines, unit = _with_work(table, lines, machine_columns, plant, found)
-    plant.used = list(dict.fromkeys(machine for line in lines for machine in line.options))
+    tasks = _refuse_if_none(progress.open_tasks(jobs, every, machine_columns[0], found), table, found)
+    tasks, unit = _with_work(table, tasks, machine_columns, plant, found)
+    plant.used = list(dict.fromkeys(machine for task in tasks for machine in task.options))
     plant.add(plant.used)
-    chains = branches.chains(every, lines, links.read(jobs, every, found), found)
+    chains = branches.chains(every, tasks, links.read(jobs, every, found), found)
 
-    live = list(dict.fromkeys(line.job for line in lines))
+    live = list(dict.fromkeys(task.job for task in tasks))
     clock = Timeline(unit, [table, *(other for _, other in others)], found)
     release, due = orders.release_times(live, clock, found), orders.due_times(live, clock, found)
-    weight = orders.weights(live, lines, bool(due), found)
+    weight = orders.weights(live, tasks, bool(due), found)
     by_machine: dict[str, Mapping[str, Any]] = {
         "shifts": shifts.read(beside[kinds.SHIFTS] + list(plant.rows), plant, clock, found),
         "closed": closures.read(beside[kinds.CLOSED], plant, clock, found),
-        "setups": changeovers.read(beside[kinds.CHANGEOVERS], lines, plant, unit, found),
+        "setups": changeovers.read(beside[kinds.CHANGEOVERS], tasks, plant, unit, found),
     }
     if by_machine["shifts"] and unit in ("days", "weeks"):
         found.ask(
@@ -96,41 +96,41 @@ def _draft(table: Table, others: Tables, found: Findings) -> Draft:
 
 
 def _with_work(
-    table: Table, lines: list[Line], columns: list[Column], plant: Plant, found: Findings
-) -> tuple[list[Line], str | None]:
+    table: Table, tasks: list[Task], columns: list[Column], plant: Plant, found: Findings
+) -> tuple[list[Task], str | None]:
     """Give each step its machines, durations and wait. Those with no work left are dropped."""
-    owners = [line for line in lines for _ in line.rows]
-    live = table.with_rows([table.rows[row] for line in lines for row in line.rows])
+    owners = [task for task in tasks for _ in task.rows]
+    live = table.with_rows([table.rows[row] for task in tasks for row in task.rows])
     choices = [Choice(["?"], [])] * len(owners)
     with found.collecting():
         choices = machines.choices(live, columns, plant, found)
     unit, works = durations.read(live, owners, found)
     finished = set()
-    for line, choice, work, is_unbroken in zip(owners, choices, works, _unbroken(live, found), strict=True):
+    for task, choice, work, is_unbroken in zip(owners, choices, works, _unbroken(live, found), strict=True):
         if work.time is None:
-            finished.add(line)
+            finished.add(task)
             continue
-        line.options |= dict.fromkeys(choice.usual, work.time)
+        task.options |= dict.fromkeys(choice.usual, work.time)
         for machine in choice.alternative:
-            line.options.setdefault(machine, work.time if work.alternative is None else work.alternative)
-        line.wait = max(line.wait, work.wait if line.options else work.wait + work.time)
-        line.is_begun |= work.is_begun
-        line.wait_before = 0 if line.is_begun else work.wait_before
-        line.is_unbroken |= is_unbroken
+            task.options.setdefault(machine, work.time if work.alternative is None else work.alternative)
+        task.wait = max(task.wait, work.wait if task.options else work.wait + work.time)
+        task.is_begun |= work.is_begun
+        task.wait_before = 0 if task.is_begun else work.wait_before
+        task.is_unbroken |= is_unbroken
     found.left_out += [f"{counted(len(finished), 'step')} with all work done"] if finished else []
-    lines = _something([line for line in lines if line not in finished], table, found)
-    if not any(line.options for line in lines):
+    tasks = _refuse_if_none([task for task in tasks if task not in finished], table, found)
+    if not any(task.options for task in tasks):
         raise table.fault(
             f"no step has a machine: fill in {columns[0].title!r}, "
             "or name another column with --machine-column"
         )
-    if waits := sum(not line.options for line in lines):
+    if waits := sum(not task.options for task in tasks):
         found.notes.append(f"a step with no machine is taken as a wait ({counted(waits, 'step')})")
-    return lines, unit
+    return tasks, unit
 
 
-def _something(lines: list[Line], table: Table, found: Findings) -> list[Line]:
-    if not lines:
+def _refuse_if_none(tasks: list[Task], table: Table, found: Findings) -> list[Task]:
+    if not tasks:
         columns = [column.index for column in table.columns if found.use_of(table, column) in _PROGRESS_USES]
         why = (
             f", by {table.titles(columns)}; to plan all again, leave that out with --ignore-column"
@@ -138,7 +138,7 @@ def _something(lines: list[Line], table: Table, found: Findings) -> list[Line]:
             else ""
         )
         raise InputError(f"nothing is left to plan: every step is finished or cancelled{why}")
-    return lines
+    return tasks
 
 
 def _unbroken(table: Table, found: Findings) -> list[bool]:

@@ -20,8 +20,8 @@ Routes = list[list[int]]
 
 
 @dataclass(eq=False, slots=True)
-class Line:
-    """A step of a job, as the stages learn about it."""
+class Task:
+    """One step of one job while it is being read. The stages fill it in, and `assembly` makes it a `Step`."""
 
     job: Job
     rows: list[int]
@@ -36,7 +36,7 @@ class Line:
     is_unbroken: bool = False
 
 
-def ordered(table: Table, jobs: list[Job], machine: Column, found: Findings) -> list[Line]:
+def ordered(table: Table, jobs: list[Job], machine: Column, found: Findings) -> list[Task]:
     """Every step, job by job and in the order of its route."""
     routes = list({id(job.rows[table]): job.rows[table] for job in jobs}.values())
     column, keys = _numbering(table, routes, machine, found)
@@ -50,17 +50,17 @@ def ordered(table: Table, jobs: list[Job], machine: Column, found: Findings) -> 
     joins = (
         keys if column and keys and _has_alternatives(table, routes, column, keys, machine, found) else None
     )
-    return [line for job in jobs for line in _lines(job, job.rows[table], joins, texts)]
+    return [task for job in jobs for task in _tasks(job, job.rows[table], joins, texts)]
 
 
-def _lines(job: Job, rows: list[int], joins: list[Key] | None, texts: list[str]) -> Iterator[Line]:
+def _tasks(job: Job, rows: list[int], joins: list[Key] | None, texts: list[str]) -> Iterator[Task]:
     """Rows with one key in `joins` are one step. A label that comes again gets a number."""
     groups = [list(group) for _, group in groupby(rows, joins.__getitem__ if joins else None)]
     seen: dict[str, int] = {}
     for place, group in enumerate(groups):
         label = (texts and texts[group[0]]) or str(place)
         seen[label] = seen.get(label, 0) + 1
-        yield Line(job, group, label if seen[label] == 1 else f"{label} ({seen[label]})")
+        yield Task(job, group, label if seen[label] == 1 else f"{label} ({seen[label]})")
 
 
 def _numbering(
