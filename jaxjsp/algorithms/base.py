@@ -1,4 +1,4 @@
-"""The face of an algorithm: validated parameters, `init` and `step`, and the `Plan` that the engine runs."""
+"""What every algorithm has: checked parameters, `init` and `step`, and the `Plan` that the engine runs."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable

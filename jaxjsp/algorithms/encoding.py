@@ -15,9 +15,10 @@ from jaxjsp.shop.problem import Problem
 from jaxjsp.shop.schedule import Schedule
 
 Member: TypeAlias = Any
-"""An individual of any encoding: a NamedTuple of arrays with a `score`, int32 [..., K], lowest word by word.
+"""An individual of any encoding, as a NamedTuple of arrays.
 
-Its `decisions`, int32 [..., N], are equal for equal schedules. Arrays by operation may be padded with zeros.
+Its `score` is int32 [..., K]. Lower is better, and the first number that differs decides. Its `decisions`,
+int32 [..., N], are equal for equal schedules. Arrays by operation may be padded with zeros.
 """
 
 
@@ -48,7 +49,7 @@ class Individual(NamedTuple):
 
 @dataclass(frozen=True)
 class Encoding(ABC):
-    """All of it is NumPy, on the host. Individuals come and go without padding."""
+    """Converts between schedules and individuals on the host, in NumPy arrays without padding."""
 
     problem: Problem
 

@@ -84,9 +84,8 @@ def _plain_notes() -> Iterator[None]:
 
 def run() -> NoReturn:
     """The console script."""
-    gc.set_threshold(
-        200_000
-    )  # importing JAX makes objects that stay, and collecting them is a tenth of its time
+    # Importing JAX makes many objects that stay. Searching them for garbage would take a tenth of its time.
+    gc.set_threshold(200_000)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a console may lack the letters of a name
     try:

@@ -75,6 +75,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _search(task: Task, args: argparse.Namespace) -> Result:
+    # Both import JAX and the engine. That must be over before `search_arguments` reads the stopwatch.
     algorithm, solve = algorithm_of(args), jaxjsp.solve
     with progress_bar() as show:
         return solve(

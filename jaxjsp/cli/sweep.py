@@ -53,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
             (args.convergence, plot.PICTURE_SUFFIXES),
             (args.heatmap, plot.PICTURE_SUFFIXES),
         )
-        algorithm, sweep = algorithm_of(args), jaxjsp.sweep
+        algorithm, sweep = algorithm_of(args), jaxjsp.sweep  # imported before the stopwatch is read
         count = len(shops) * len(args.seeds) * math.prod(map(len, grid.values()))
         with progress_bar(count) as show:
             rest = search_arguments(args)

@@ -33,7 +33,7 @@ def group(runs: Sequence[Run], devices: Devices) -> list[list[Run]]:
 
 
 def _program(run: Run, devices: Devices) -> Program:
-    """Spare places come last, where they would leave some of several devices idle."""
+    """The run's program. On several devices it has no spare places, which would leave the last ones idle."""
     return run.plan.program if devices.count == 1 else replace(run.plan.program, capacity=run.plan.population)
 
 
@@ -119,7 +119,7 @@ class Batch:
         return sum(run.evaluations for run in self.runs) / busy if busy > max(seconds / 4, overhead) else None
 
     def salvage(self, watch: Watch) -> None:
-        """Offer the runs the children of a generation that was cut short. The batch cannot go on after it."""
+        """Let the children of a generation that was cut short count. The batch cannot go on after this."""
         if self._partly_bred:
             self._finish_generation(watch, counts=False)
 

@@ -26,7 +26,7 @@ class Speed(NamedTuple):
     factor: float = 1.0  # how fast each of them is, against what `Cost.step_seconds` assumes
 
     def budget(self, rules: StopRules, runs: int) -> Budget:
-        """Of one of several runs, which share the workers, and the time too if they are more than those."""
+        """The budget of one of several runs. They share the workers, and the time too if workers are few."""
         budget = Budget(evaluations=rules.evaluations, generations=rules.generations)
         if rules.time_limit is None:  # only with one may a result depend on the machine
             return budget
@@ -37,7 +37,7 @@ class Speed(NamedTuple):
 
 
 def assumed_speed(devices: Devices) -> Speed:
-    """That of the hosts' cores, which stands until a trial has measured the devices."""
+    """One worker for each CPU core, which holds until a trial has measured the devices."""
     return Speed(devices.count * devices.cores)
 
 
@@ -107,9 +107,8 @@ class Trials:
         run = self.run
         assert run.plan.trial
         plan = plan_for(run.plan.trial(children), run.problem, Budget())
-        if (
-            devices.layout == "cpu" and children <= run.plan.program.capacity
-        ):  # the search's own program serves
+        if devices.layout == "cpu" and children <= run.plan.program.capacity:
+            # The search's own program has enough places, so the trial needs no compile of its own.
             plan = replace(plan, program=run.plan.program)
         trial = Run(0, run.start, run.given, plan, 0, StopRules())
         trial.state = trial.state_from([run.start.best] * children)

@@ -96,7 +96,7 @@ class Loop:
                 run.plan = plan_for(run.given, run.problem, speed.budget(run.rules, len(live)))
 
     def _load(self, groups: list[list[Run]]) -> list[Batch]:
-        """The time limit does not cut a compile short, or a short limit would never warm the cache."""
+        """Compile and upload a wave. The time limit does not stop this, or the cache would never fill."""
         memory = left_for_breeding([run for runs in groups for run in runs], self.devices, self.memory_limit)
         batches = [Batch(runs, self.devices, self._compiler, memory, self.schedules) for runs in groups]
         self.watch.set_deadline(math.inf)
@@ -106,7 +106,7 @@ class Loop:
         return batches
 
     def _search_wave(self, batches: list[Batch], is_first: bool) -> None:
-        """Its runs get their share of the time that is left, and take turns in it."""
+        """Search the batches that are on the devices together. They take turns in their share of the time."""
         (compiling,) = self.watch.agree(self._compiler.seconds)
         self._since, runs = self.watch.now, [run for batch in batches for run in batch.runs]
         if self.time_limit is not None:
@@ -180,7 +180,7 @@ class Loop:
             self.checkpoint.save(self.runs)
 
     def _warn_of_unsearched(self) -> None:
-        """Their costs say nothing about the algorithm, and would spoil a comparison."""
+        """Warn of runs that scored nothing. Their costs say nothing about the algorithm in a comparison."""
         count = sum(run.stop_reason == "time_limit" and not run.evaluations for run in self.runs)
         if count and self.time_limit:
             which = f"{count} of the {len(self.runs)} runs" if self.runs[1:] else "the search"

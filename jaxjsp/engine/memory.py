@@ -17,7 +17,7 @@ _WAVE_BYTES_ON_CPU = 2**29  # more runs at a time would make a CPU no faster
 
 
 def waves(groups: list[list[Run]], devices: Devices, limit: int | None) -> Iterator[list[list[Run]]]:
-    """The batches that are on the devices together. A group with too many runs for that is split evenly."""
+    """The batches in waves, each of which fits on the devices at once. A large group is split evenly."""
     most = _available(devices, limit) // 2
     most = min(most, _WAVE_BYTES_ON_CPU) if devices.on_cpu else most
     wave: list[list[Run]] = []

@@ -54,7 +54,7 @@ class Progress:
     seconds: float
     makespan: Time
     lower_bound: Time
-    """On the cost."""
+    """No schedule has a lower cost."""
     spent: float | None
     """The share of the time, generations or evaluations that is gone; None if the run has no such limit."""
     stop_reason: str | None
@@ -105,7 +105,7 @@ class Result:
 
     @property
     def gap(self) -> float:
-        """How far the cost lies above the lower bound, as a share of it. Above 0, that is infinite."""
+        """How far the cost lies above the lower bound, as a share of it. Over a bound of 0 it is infinite."""
         return self.cost / self.lower_bound - 1 if self.lower_bound else math.inf if self.cost else 0.0
 
     @property

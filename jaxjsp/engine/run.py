@@ -119,7 +119,7 @@ class Run:
             self.best = self.start.encoding.individual(schedule)
 
     def take_best(self, individual: Member) -> None:
-        """Keep the best individual on the devices, if it is the one that `rating` speaks of."""
+        """Keep the individual that was downloaded as the best, if it has the run's `rating`."""
         rating = self.start.encoding.cost_and_makespan(individual.score.tolist())
         if rating == self.rating < self.start.best_rating:
             self.best = individual

@@ -86,7 +86,10 @@ class StopRules:
         return min(max(shares), 1.0) if shares else None
 
     def pace(self, run: Standing, time_spent: float | None) -> float:
-        """What the algorithm is told: `spent`, or else the place in epochs that double in length."""
+        """The `spent` that the algorithm is told.
+
+        A run with no budget is cut into epochs that double in length, and it is told its place in those.
+        """
         if (spent := self.spent(run, time_spent)) is not None:
             return spent
         count = max(run.generation, 0) + _FIRST_EPOCH

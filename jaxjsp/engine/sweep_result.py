@@ -76,7 +76,7 @@ class SweepResult:
         """Save the rows as CSV."""
         from jaxjsp.formats import write_rows
 
-        # Under the makespan alone the cost says nothing new, and such a file keeps the columns it always had.
+        # Under the makespan alone the cost says nothing new, so its columns are left out.
         repeated = (
             ("objective", "cost") if all(result.objective == "makespan" for result in self.results) else ()
         )

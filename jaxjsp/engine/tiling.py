@@ -21,9 +21,7 @@ _CARD_ROWS = 2**15  # enough to fill a card; in a wider tile, the places of stop
 class Tiling(NamedTuple):
     runs: int  # in a tile
     width: int  # places of each run, on each device
-    callers: (
-        int  # tiles that are bred side by side. XLA gives a loop one core, so a CPU needs a thread for each
-    )
+    callers: int  # threads that each breed a tile. XLA gives a loop one core, so a CPU needs several
 
     @property
     def rows(self) -> int:
@@ -33,7 +31,7 @@ class Tiling(NamedTuple):
     def of(
         cls, runs: int, shard: int, most_rows: int, cost: Cost, native: bool, devices: Devices
     ) -> "Tiling":
-        """For runs with `shard` places on each device. The callers get equal shares of the work."""
+        """The tiling for runs with `shard` places on each device. The callers share the work equally."""
         callers = callers_of(devices, native)
         if devices.layout == "cpu" and native:
             width = min(

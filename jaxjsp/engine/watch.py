@@ -1,4 +1,4 @@
-"""The clock and the signals. Compiled calls run on other threads while this one keeps watch."""
+"""The clock and the signals. Compiled calls run on other threads, so that this one can stop a search."""
 
 import math
 import time

@@ -27,8 +27,10 @@ class Amount(NamedTuple):
     value: Exact
     unit: str | None = None
     form: str = ""
-    """Empty, or "h:mm", whose value is in hours unless the column says minutes, or "clock", whose unit is not
-    its own.
+    """How a time with colons was written, or else empty.
+
+    "h:mm" has two parts and no unit, so its column may say that it means m:ss. "clock" has days or seconds
+    too, or is a spreadsheet's time. Its value is in hours, though the cell does not name that unit.
     """
     measure: headers.Header | None = None
     """What the cell says beyond its unit, such as `per piece`."""

@@ -48,7 +48,7 @@ def _all_visited(machines: NDArray[np.number]) -> bool:
 
 
 def _array(data: bytes) -> NDArray[np.number]:
-    """Only the header is parsed, so nothing is unpickled, and nothing is allocated on its word."""
+    """Only the header is parsed, so nothing is unpickled. Its shape is checked before the data is read."""
     stream = io.BytesIO(data)
     try:
         with warnings.catch_warnings(action="ignore"):

@@ -87,9 +87,7 @@ def column(
     found = {}
     for cell in cells:
         readings = _readings(cell, today)
-        moments = [readings[one] for one in orders if one in readings] or [*{*readings.values()}] * (
-            not orders
-        )
+        moments = [readings[one] for one in orders if one in readings] if orders else [*{*readings.values()}]
         if not readings:
             raise DateError(cell, "is not a date: write it like 2027-03-05 or 2027-03-05 16:00")
         if not moments or (not orders and len(readings) < len(ORDERS)):

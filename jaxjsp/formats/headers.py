@@ -31,7 +31,7 @@ _FEATURES = {
 class Header(NamedTuple):
     concepts: frozenset[str]
     is_loose: bool
-    """Whether it also has words that the vocabulary lacks."""
+    """Whether it also has words that the vocabulary lacks, which makes its role less sure."""
     unit: str | None
     per: str | None
     """What a time is for: "piece" or "batch", or "rate" if the column counts pieces per unit of time."""

@@ -15,7 +15,7 @@ _RECORDS = ("operations", "data")
 
 
 def fits(shop: dict[str, Any]) -> bool:
-    """Records that name their job need no precedences, and without any they are the rows of a table."""
+    """Whether a shop has this layout. Without precedences or options, its records are a table's rows."""
     records = next((shop[key] for key in _RECORDS if shop.get(key) is not None), None)
     if not isinstance(records, list) or not records or not isinstance(records[0], dict):
         return False

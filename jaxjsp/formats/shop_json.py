@@ -107,7 +107,7 @@ def _steps(shop: Instance) -> Iterator[object]:
 
 
 def _row(details: Details, index: int) -> dict[str, object]:
-    """The first row has every column, which keeps their order."""
+    """One job's or step's details. The first lists every column, even empty ones, to keep their order."""
     return {header: row[index] for header, row in details.items() if row[index] is not None or index == 0}
 
 

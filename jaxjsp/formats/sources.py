@@ -142,7 +142,7 @@ def _sheets_in(data: bytes, options: Options) -> tuple[list[Sheet], list[str]]:
 
 
 def _is_emptied(kind: str | None, table: Table) -> bool:
-    """A table whose rows were all deleted says nothing. But without operations or orders there is no work."""
+    """Whether a table has a known header and no rows, and so can be dropped. The work itself cannot."""
     return not table.rows and len(table.candidates) > 1 and kind not in (kinds.OPERATIONS, kinds.ORDERS)
 
 
@@ -197,8 +197,9 @@ def _refuse_absent_columns(tables: list[Table], named: Named) -> None:
 
 
 def _without(sheets: list[Sheet], reading: Reading) -> Reading:
-    """A sheet that is none of the known tables is left out, unless it speaks of rules or was given on
-    purpose.
+    """The reading, with a note on the `sheets` that are none of the known tables.
+
+    One that speaks of rules, or that the user gave as a file of its own, is refused.
     """
     for sheet in sheets:
         if sheet.file and not sheet.name:
@@ -212,8 +213,7 @@ def _without(sheets: list[Sheet], reading: Reading) -> Reading:
             way_out = f" or, to plan without them, add {ignoring(sheet.name)}" if sheet.name else ""
             raise InputError(
                 f"{sheet.title or 'the file'} holds {feature} in a layout that is not understood: "
-                "lay them out "
-                f"as `jaxjsp template` shows{way_out}"
+                f"lay them out as `jaxjsp template` shows{way_out}"
             )
     prose = [
         sheet

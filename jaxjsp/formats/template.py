@@ -31,9 +31,9 @@ _HELP = {
     ),
     "In general": (
         "Replace the rows with your own, and delete the sheets and columns that you do not need. "
-        "If each order "
-        "has steps of its own, head the first column of the routings Order. `jaxjsp info FILE` shows how the "
-        "workbook is understood, and `jaxjsp solve FILE --output plan.xlsx` plans it."
+        "If each order has steps of its own, head the first column of the routings Order. "
+        "`jaxjsp info FILE` shows how the workbook is understood, "
+        "and `jaxjsp solve FILE --output plan.xlsx` plans it."
     ),
 }
 _FORMATS = {datetime: "yyyy-mm-dd hh:mm", date: "yyyy-mm-dd", time: "hh:mm"}

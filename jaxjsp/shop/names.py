@@ -45,7 +45,7 @@ def printable(name: object) -> str:
 
 
 def refuse_lookalikes(names: Iterable[Name], what: str) -> None:
-    """1 and "1" could not be told apart in a schedule file."""
+    """Refuse names such as 1 and "1", which could not be told apart in a schedule file."""
     for a, b in pairwise(sorted(names, key=str)):
         if str(a) == str(b):
             raise InputError(f"the {what} {a!r} and {b!r} look the same: give both as text or as numbers")

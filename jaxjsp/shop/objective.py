@@ -1,4 +1,7 @@
-"""What a search minimises: a weighted sum of five terms, held exactly as a whole number."""
+"""What a search minimises: a weighted sum of five terms.
+
+The search works on the whole cost, which is that sum scaled to a whole number, and so is exact.
+"""
 
 import math
 from collections.abc import Mapping

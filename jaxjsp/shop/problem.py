@@ -124,7 +124,7 @@ class Problem:
         )
 
     def cost(self, schedule: Schedule) -> int:
-        """The whole cost. That of a schedule in finer ticks is rounded up."""
+        """The cost as a whole number. That of a schedule in finer ticks is rounded up."""
         own = Objective.of(schedule.shop_in_ticks, self.objective.weights)
         return -(-own.cost(schedule.terms) * self.objective.scale // own.scale)
 

@@ -28,7 +28,7 @@ def in_finer_ticks(shop: Shop, ticks_per_unit: int) -> Shop:
 
 
 def in_coarsest_ticks(shop: Shop) -> Shop:
-    """Times that were rounded or left out may have made the ticks finer than the shop needs."""
+    """The shop in the largest ticks that hold its times. Rounding may have left them finer than needed."""
     if shop.ticks_per_unit == 1:
         return shop
     times = [*(getattr(shop, name) for name in _TIMES), shop.setups[:, 3], shop.ticks_per_unit]

@@ -122,7 +122,9 @@ def _with_waits_folded(chain: Chain, release: dict[Name, Exact], machines: list[
     if route and not chain.after:
         release[chain.name] += first.wait
         return route
-    first.options = {next(iter(route[0].options if route else machines)): 0}  # which holds up no machine
+    first.options = {
+        next(iter(route[0].options if route else machines)): 0
+    }  # a length of 0 blocks no machine
     return [first, *route]
 
 

@@ -1,6 +1,4 @@
-"""A shop's jobs are chains of steps. Precedences that branch are cut into several chains that follow each
-other.
-"""
+"""A job of a shop is a chain of steps, so a job whose steps branch is cut into several linked chains."""
 
 from collections import defaultdict
 from graphlib import CycleError, TopologicalSorter
@@ -19,7 +17,7 @@ Edge = tuple[Task, Task]
 Graph = dict[Task, list[Task]]
 """The steps that each step waits for, with the steps in an order in which they can be done."""
 
-_MANY_PREDECESSORS = 100  # predecessors of one step, past which those that others imply are not looked for
+_MANY_PREDECESSORS = 100  # a step with more is not searched for implied ones, which would be slow
 
 
 class Chain(NamedTuple):
@@ -32,7 +30,7 @@ class Chain(NamedTuple):
 
 
 def chains(every: list[Task], live: list[Task], edges: list[Edge], found: Findings) -> list[Chain]:
-    """`every` also holds the finished steps."""
+    """The chains of the `live` steps. `every` also holds the finished ones."""
     routes: dict[Job, list[Task]] = defaultdict(list)
     for task in live:
         routes[task.job].append(task)
@@ -73,7 +71,7 @@ def chains(every: list[Task], live: list[Task], edges: list[Edge], found: Findin
 
 
 def _graph(every: list[Task], live: set[Task], edges: list[Edge]) -> Graph:
-    """A job that names no precedence between its own steps keeps their order."""
+    """What each live step waits for. A job that names no precedence between its steps keeps their order."""
     explicit = {a.job for a, b in edges if a.job is b.job}
     before: Graph = {task: [] for task in every}
     for earlier, later in (
@@ -98,8 +96,9 @@ def _graph(every: list[Task], live: set[Task], edges: list[Edge]) -> Graph:
 
 
 def _drop_implied(graph: Graph) -> None:
-    """A step need not name what its predecessors wait for. In a job with one possible order, that is all the
-    rest.
+    """Drop the precedences that follow from others.
+
+    In a job with only one possible order, those are all but the ones between direct neighbours.
     """
     routes: dict[Job, list[Task]] = defaultdict(list)
     for task in graph:

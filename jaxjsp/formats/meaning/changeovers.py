@@ -90,8 +90,9 @@ def read(
 
 
 def _pairs(entry: Entry, families: dict[str, str]) -> Iterator[Pair]:
-    """The pairs of a machine's families that a row stands for. `*` is any other, and nothing is the first
-    step.
+    """The pairs of a machine's families that a row stands for.
+
+    `*` stands for any other family, and an empty cell under From for the machine's first step.
     """
 
     def matches(cell: Cell) -> list[str]:
@@ -151,8 +152,10 @@ def _machines_in_title(table: Table, plant: Plant) -> list[str]:
 
 
 def _give_families(tasks: list[Task], named: set[str], source: Table, found: Findings) -> None:
-    """From the column of families, or else whichever has the most of the changeovers' names, such as the
-    parts.
+    """Give each step its family.
+
+    It comes from the column of families, or else from the column that holds the most of the names in the
+    changeovers, such as the parts.
     """
     tables = job_tables.tables_of([task.job for task in tasks])
 

@@ -42,8 +42,9 @@ def read(tables: list[Table], plant: Plant, clock: Timeline, found: Findings) ->
 
 
 def _closed_rows(table: Table, found: Findings) -> Table:
-    """A list of dates is one of closed times, unless it speaks of work. A column may say which dates are
-    closed.
+    """The rows that are closed times.
+
+    A list of dates counts as closed, unless it speaks of work. A column of ticks may say which dates are.
     """
     label = kinds.label(table)
     says_closed = kinds.says_closed(table)
@@ -72,7 +73,7 @@ def _closed_rows(table: Table, found: Findings) -> Table:
 
 
 def _intervals(table: Table, clock: Timeline, found: Findings) -> Iterator[Interval]:
-    """From a date to another, or for a length of time, or between two hours of a day, or else all day."""
+    """Each row's closed time: between two dates or two hours of a day, for a length of time, or all day."""
     first, last = _column(table, found, "from", "date"), _column(table, found, "to")
     if not table.rows:
         return

@@ -1,6 +1,4 @@
-"""How long each step takes: its setup and run time for its quantity, less the work done, and the wait after
-it.
-"""
+"""How long each step takes: its setup and run time, less the work done, and the waits around it."""
 
 from typing import NamedTuple
 
@@ -130,7 +128,7 @@ def _setups(table: Table, found: Findings) -> list[Times]:
 
 
 def _waits(table: Table, role: str, found: Findings) -> list[Times]:
-    """Drying and transport add up. One wait given in two units does not."""
+    """The columns of waits, which add up. One that repeats another in a different unit is left out."""
     waits: list[Times] = []
     for column in filled(table, role):
         if column.is_loose and not (column.header.unit or column.header.has("time", "duration")):

@@ -23,7 +23,11 @@ _MAY_BE_NEGATIVE = ("due time", "remaining time", "remaining quantity", "priorit
 
 @dataclass
 class Findings:
-    """A stage that is in doubt asks and goes on as best it can, so that one refusal can list all doubts."""
+    """What the stages record as they read.
+
+    A stage that is in doubt adds a question to `doubts` and goes on as best it can, so that one error can
+    list all the questions.
+    """
 
     options: Options
     doubts: list[str] = field(default_factory=list)
@@ -31,8 +35,7 @@ class Findings:
     left_out: list[str] = field(default_factory=list)
     not_modelled: list[str] = field(default_factory=list)
     uses: dict[tuple[int, int], str] = field(default_factory=dict)
-    """What each column of each sheet was taken for. That is nothing for one that was weighed and put aside.
-    """
+    """What each column of each sheet was taken for. It is empty for one that was looked at and not used."""
 
     def ask(self, table: Table, problem: str) -> None:
         self.doubts.append(str(table.fault(problem)))
@@ -43,7 +46,7 @@ class Findings:
     def doubt_names(
         self, table: Table, column: Column, role: str, labels: Sequence[Name], rows: list[Row]
     ) -> None:
-        """A doubtful name is asked about, or just noted if the user vouched for its column by naming it."""
+        """Ask about a name that looks like a slip, or only note it if the user gave the column its role."""
         doubt = next(names.doubts(table.sheet, [(row, column.index) for row in rows], labels, role), None)
         if doubt and column.is_named:
             self.notes.append(f"names were taken as typed, though {doubt}")
@@ -66,7 +69,7 @@ class Findings:
         return any(use in purposes for use in self.uses.values())
 
     def take(self, table: Table, role: str, purpose: str = "", loosely: bool = False) -> Column | None:
-        """The column with this role. Another that is as likely and differs is a doubt."""
+        """The column with this role, now recorded as used. If another is as likely and differs, ask."""
         found = [column for column in filled(table, role) if loosely or not column.is_loose]
         if not found:
             return None
@@ -91,7 +94,7 @@ class Findings:
 
     @contextmanager
     def collecting(self, optional: Column | None = None) -> Iterator[None]:
-        """An error inside joins the doubts."""
+        """An input error inside becomes a doubt. If it is about an `optional` column, a way out is added."""
         try:
             yield
         except InputError as error:

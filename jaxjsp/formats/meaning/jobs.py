@@ -38,10 +38,7 @@ def name_columns(table: Table, found: Findings) -> list[Column]:
     for column in others:
         if column.header.has("production_order") and _is_finer(table, column, best):
             best = column  # several work orders serve one order
-    if best.role in (
-        "part",
-        "routing",
-    ):  # orders of one part may be told apart by a column that we do not know
+    if best.role in ("part", "routing"):  # an unknown column may tell the orders of one part apart
         finer = [
             c
             for c in table.of("name", "", "unused", "job")
@@ -56,8 +53,10 @@ def name_columns(table: Table, found: Findings) -> list[Column]:
 
 
 def read(operations: Table, columns: list[Column], orders: list[Table], found: Findings) -> list[Job]:
-    """Where the operations are routings by part, each order is a job. Other tables of orders or parts join
-    in.
+    """The jobs, each with its rows in every table.
+
+    Where the operations are routings by part, each order is a job. Further tables of orders or parts are
+    joined to the jobs by name.
     """
     jobs = _of_operations(operations, columns, found)
     are_routings = columns[0].role in ("part", "routing")

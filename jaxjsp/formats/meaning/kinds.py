@@ -121,7 +121,7 @@ def _kind(table: Table) -> str | None:
 
 
 def _speaks_of_shifts(table: Table) -> bool:
-    """Hours such as 8 and 16 may otherwise be an interval that counts from time 0."""
+    """Whether From and To are hours of the day. Numbers such as 8 and 16 may also count from time 0."""
     has_words = bool(table.of("weekdays", "shift", "daily_hours") or weekday_columns(table)) or label(
         table
     ).has("shift")

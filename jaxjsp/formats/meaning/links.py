@@ -44,7 +44,7 @@ def read(jobs: list[Job], tasks: list[Task], found: Findings) -> list[Edge]:
 
 
 def _read(table: Table, column: Column, jobs: list[Job], tasks: list[Task], found: Findings) -> list[Edge]:
-    """The header may say whether a column names jobs or steps. Otherwise its cells must."""
+    """Read one column of links. Its header may say whether it names jobs or steps, or else its cells do."""
     is_forward, subject = column.role in _FORWARD, _subject(column)
     mentions = [*_mentions(table, column, jobs)]
     edges = _edges(table, column, tasks) if tasks and subject != "job" else None
@@ -108,8 +108,9 @@ def _link_jobs(table: Table, column: Column, mentions: list[Mention], found: Fin
 
 
 def _edges(table: Table, column: Column, tasks: list[Task]) -> list[Edge] | None:
-    """Each named step with the step that names it, if all the names are steps of the job or unique in the
-    table.
+    """Pairs of a step that the column names and the step in whose row it does so.
+
+    None unless each name is a step of the same job, or is unique in the table.
     """
     cells = table.cells(column.index)
     first = (

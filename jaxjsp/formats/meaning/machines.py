@@ -16,7 +16,8 @@ from jaxjsp.formats.tables.table import Column, Table
 
 _RANGE = re.compile(r"(\D{1,30})([0-9]{1,3}) ?- ?\1([0-9]{1,3})")
 _COUNT = re.compile(r"[(\[] ?(?:[x\u00d7] ?([0-9]{1,3})|([0-9]{1,3}) ?[x\u00d7]) ?[)\]]", re.IGNORECASE)
-_UNDECIDED = ("na", "n/a", "nan", "null", "tbd", "tba")  # names, or slips that are asked about, but no waits
+_UNDECIDED = ("na", "n/a", "nan", "null", "tbd", "tba")
+"""Unlike an empty machine cell, these do not make a step a wait. Each is a name, or is asked about."""
 
 
 class Choice(NamedTuple):
@@ -128,9 +129,9 @@ def _is_no_machine(cell: Cell, column: Column) -> bool:
 def _parts(
     table: Table, row: Row, column: Column, text: str, known: dict[str, str], found: Findings
 ) -> list[str]:
-    """`M1/M2` and `Saw or Drill` are lists. `Saw, large` is a name."""
+    """The machines that a cell names. `M1/M2` and `Saw or Drill` are lists, but `Saw, large` is a name."""
     if column.is_named and column.role == "machine" and column.header.has("machine", "resource", "centre"):
-        return [text]  # naming a column that needs no naming vouches for its names
+        return [text]  # the user named a column that is clear anyway, and so wants its names as typed
     if count := _COUNT.search(text):
         fix = (
             f"count them in a column Count or, to take names as typed, add {naming(column.title, 'machine')}"

@@ -100,7 +100,7 @@ def _dated(table: Table, role: str, found: Findings, purpose: str = "") -> Colum
 
 
 def _weights(table: Table, column: Column, tasks: list[Task], found: Findings) -> Values:
-    """From weights, ticks, numbers, ranks such as A or P1, or words."""
+    """Each row's weight, from a column of weights, ticks, numbers, ranks such as A or P1, or words."""
     cells, title = table.cells(column.index), column.title
     written = [cell for cell in table.distinct(column.index) if not contents.is_nothing(cell)]
     if column.role == "weight":
@@ -132,7 +132,7 @@ def _worded(cell: Value) -> Exact:
 
 
 def _described(table: Table, column: Column, values: list[Exact], found: Findings) -> Values:
-    """The least urgent priority in use has the weight 1."""
+    """The weights, scaled so that the least urgent priority in use has 1. A note lists them."""
     least = min(values)
     scaled = [Fraction(value, least) for value in values]
     by_cell = dict(zip(table.cells(column.index), scaled, strict=True))

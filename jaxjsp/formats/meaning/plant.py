@@ -18,10 +18,10 @@ _FEW = set(map(str, range(7)))  # a larger "capacity" may well be hours or piece
 
 @dataclass
 class Plant:
-    """Names are looked up by `names.key`."""
+    """The machines and work centres that are known so far. Names are looked up by `names.key`."""
 
     machines: dict[str, list[str]] = field(default_factory=dict)
-    """For each machine itself, or its like machines if it has a count."""
+    """What each machine's name stands for: the machine itself, or its like machines if it has a count."""
     centres: dict[str, list[str]] = field(default_factory=dict)
     rows: dict[Table, list[list[str]]] = field(default_factory=dict)
     """The machines that each row of each table of machines speaks of."""
@@ -213,6 +213,6 @@ def _counts(table: Table, column: Column, found: Findings) -> list[int | None]:
 
 
 def _like_machines(name: str, count: int) -> list[str]:
-    """Lathe 1 and Lathe 2, but WC10 #1 and WC10 #2."""
+    """Names for identical machines: Lathe 1 and Lathe 2, or after a digit WC10 #1 and WC10 #2."""
     mark = "#" if name[-1].isdigit() else ""
     return [name] if count == 1 else [f"{name} {mark}{number}" for number in range(1, count + 1)]

@@ -35,13 +35,14 @@ def open_tasks(jobs: list[Job], tasks: list[Task], machine: Column, found: Findi
 
 
 def _of_order(states: set[str | None]) -> str | None:
-    """That an order is under way says nothing of any one step."""
+    """The state that an order's rows agree on. That it is under way says nothing of any one step."""
     return next(iter(states - {None})) if len(states - {None}) == 1 and BEGUN not in states else None
 
 
 def _is_of_order(table: Table, column: Column, jobs: list[Job], machine: Column) -> bool:
-    """An order's status may stand on its first row only, among the order's columns to the left of the
-    machine.
+    """Whether a column of the operations holds the order's status, and not the step's.
+
+    Such a status may stand on the order's first row only, to the left of the machine.
     """
     cells = table.cells(column.index)
     if column.header.has("step", "task") or "/" in column.title:

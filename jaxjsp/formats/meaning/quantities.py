@@ -98,7 +98,7 @@ class Quantities(NamedTuple):
 
 
 def read(table: Table, tasks: list[Task], found: Findings) -> Quantities:
-    """`tasks` has the step of each row."""
+    """The quantities in each row. `tasks` has the step of each row."""
     tables = job_tables.tables_of([task.job for task in tasks])
     are_of_routings = "job" not in (found.use_of(table, column) for column in table.columns)
     if are_of_routings and any(filled(orders, "quantity") for orders in tables[1:]):
@@ -207,7 +207,7 @@ def _with_exact_quantity(table: Table, found: Findings) -> Table:
 
 
 def _bare(cell: Cell) -> Cell:
-    """50 pcs is 50."""
+    """The cell without a word for pieces: `50 pcs` becomes `50`."""
     match = _WITH_WORD.fullmatch(cell[:40]) if isinstance(cell, str) else None
     return match[1] if match and headers.understand(match[2]).has("piece", "unit", "mass") else cell
 

@@ -84,7 +84,7 @@ def _columns(titles: list[str]) -> str:
 
 
 def _is_neutral(column: Column, cells: list[Cell]) -> bool:
-    """Whether a column says that what it stands for does not occur."""
+    """Whether a column holds only values that change nothing, such as 0, `no` or an efficiency of 100%."""
     values = {str(cell).rstrip("%").strip() for cell in cells}
     if column.role == "efficiency" or column.header.has("parallel"):
         return all(names.key(value) in ("1", "100") for value in values)

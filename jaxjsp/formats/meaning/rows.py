@@ -1,4 +1,4 @@
-"""Which rows of a table are its records: not totals, footers or repeated headers. Dittos are filled in."""
+"""Which rows of a table are its records, as opposed to totals, footers and repeated headers."""
 
 from collections.abc import Sequence
 
@@ -13,9 +13,7 @@ _OF_THE_STEP = ("step", "outline", "setup", "wait")
 
 
 def plain(table: Table, found: Findings) -> Table:
-    """A table without repeated headers, rules of dashes and, if so told, hidden rows. Ditto marks are
-    resolved.
-    """
+    """The table without repeated headers, lines of dashes or skipped hidden rows, and with no ditto marks."""
     table.check_row_widths()
     first = table.header.filled[:2]
     titles, leading = tuple(table.header(c) for c in first), zip(*map(table.cells, first), strict=True)
@@ -133,7 +131,5 @@ def _report(dropped: list[Row], table: Table, found: Findings) -> None:
         rows = (
             f"{sheet.row_word}{'s' * (len(dropped) > 1)} {listing([row.number for row in dropped], most=8)}"
         )
-        found.left_out.append(
-            "totals, "
-            f"footers and other rows that hold no work ({sheet.title}{', ' * bool(sheet.title)}{rows})"
-        )
+        place = f"{sheet.title}, {rows}" if sheet.title else rows
+        found.left_out.append(f"totals, footers and other rows that hold no work ({place})")

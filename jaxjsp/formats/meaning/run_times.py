@@ -15,8 +15,10 @@ from jaxjsp.shop.times import Exact
 from jaxjsp.support.errors import InputError
 
 _ROWS_COMPARED = 300
-_TOLERANCE, _PRINTED_DIGIT = 0.02, 0.0051
-_ABSURD_HOURS, _SUSPECT_HOURS, _MANY_PIECES = 500, 0.25, 10
+_TOLERANCE = 0.02  # the share by which a total may differ from its parts
+_PRINTED_DIGIT = 0.0051  # what rounding to two decimals can change
+_ABSURD_HOURS = 500  # times are not per piece if a typical step would then take longer
+_SUSPECT_HOURS, _MANY_PIECES = 0.25, 10  # a shorter time for so many pieces is likely to be per piece
 
 
 class Run(NamedTuple):
@@ -27,7 +29,7 @@ class Run(NamedTuple):
 
 
 def read(table: Table, setup: Times | None, pieces: Quantities, found: Findings) -> Run:
-    """Each of the times says what it is for."""
+    """The run times, each marked as being for the whole step, for a piece or for a batch."""
     every = filled(table, "duration", "rate")
     every = [
         c for c in every if c.role == "duration" or c.header.unit or c.is_named or c.header.has("run")
@@ -71,9 +73,8 @@ def _summing_up(candidates: list[Times], setup: Times | None, quantity: Numbers)
             continue
         is_multiplied = any(formula and formula.is_multiplied for formula in formulas)
         if is_multiplied or all(one in (None, 1) for one in quantity):
-            spare = next(
-                (times.cells for times in parts if times.is_scaled), whole.cells
-            )  # for rows with no total
+            # Rows with no total take the time per piece or batch.
+            spare = next((times.cells for times in parts if times.is_scaled), whole.cells)
             cells = [a or b for a, b in zip(_with_per(whole, "step").cells, spare, strict=True)]
             return Run(
                 [whole._replace(cells=cells)], any(formula and formula.has_setup for formula in formulas)
@@ -105,9 +106,7 @@ class _Formula(NamedTuple):
 
 
 def _formula(whole: Times, part: Times, setup: Times | None, quantity: Numbers) -> _Formula | None:
-    """How one column follows from another, if it does: perhaps times the quantity, and perhaps plus the
-    setup.
-    """
+    """How `whole` follows from `part`, if it does: perhaps times the quantity, perhaps plus the setup."""
     setups = setup.cells if setup else [None] * len(quantity)
     rows = [
         (a, b, c, d) for a, b, c, d in zip(whole.cells, part.cells, setups, quantity, strict=True) if a and b
@@ -189,7 +188,10 @@ def _says_whole(column: Column) -> bool:
 
 
 def _may_be_per_piece(times: Times, quantity: Numbers) -> bool:
-    """By how the time of like work varies with the quantity, or else by its size, or else by its header."""
+    """Whether times that do not say so look like times per piece.
+
+    That goes by how the time of like work varies with the quantity, or else by its size, or by its header.
+    """
     rows = [
         (time, pieces)
         for time, pieces in zip(times.cells, quantity, strict=True)

@@ -50,9 +50,7 @@ def read(tables: list[Table], plant: Plant, clock: Timeline, found: Findings) ->
 def _add_hours(
     table: Table, plant: Plant, own: Shifts, by_name: Shifts, clock: Timeline, found: Findings
 ) -> None:
-    """A row's hours are those of its machine if it names one, and else those of a shift, which may be
-    nameless.
-    """
+    """Add each row's hours to its machine if it names one, and else to its shift, which may have no name."""
     has_machines = bool(kinds.machine_columns(table))
     labels = table.of("shift") or ([] if has_machines else table.of("name"))
     table = table if has_machines else rows.filled_down(table, labels[:1])

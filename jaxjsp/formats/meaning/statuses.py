@@ -14,7 +14,7 @@ from jaxjsp.support.errors import InputError
 from jaxjsp.support.phrases import listing
 
 STATES = CANCELLED, DONE, HELD, BEGUN, OPEN = "cancelled", "done", "held", "begun", "open"
-"""Of several that a row has, the first counts."""
+"""If a row's columns give several states, the one that comes first here counts."""
 
 _MARKS = {"done": (DONE, OPEN), "progress": (DONE, OPEN), "to_do": (OPEN, DONE), "held": (HELD, OPEN)}
 """What yes and no mean in each kind of column of ticks."""

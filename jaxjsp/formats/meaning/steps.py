@@ -136,8 +136,9 @@ def _tells_apart(table: Table, column: Column, routes: Routes) -> bool:
 
 
 def _is_queue(table: Table, column: Column, routes: Routes, machine: Column, has_rival: bool) -> bool:
-    """Whether a column counts 1, 2, 3 down each machine, as in a dispatch list. It may also count along each
-    job.
+    """Whether a column counts 1, 2, 3 down each machine, as in a dispatch list.
+
+    One that also counts along each job is taken for the steps, unless there is a rival for that role.
     """
     cells = [*map(str, table.cells(column.index))]
     lengths = [len([*rows]) for _, rows in groupby(table.cells(machine.index))]

@@ -59,8 +59,10 @@ class Timeline:
         return [times[one] if one else None for one in moments]
 
     def holds_dates(self, table: Table, column: Column) -> bool:
-        """Numbers that look like a spreadsheet's dates or like 28.01 are dates if the header says so, or
-        asked about.
+        """Whether a column holds dates, as opposed to numbers that count from time 0.
+
+        Numbers that look like a spreadsheet's dates, or like 28.01, are asked about unless the header or
+        an option settles it.
         """
         cells = {cell for cell in table.distinct(column.index) if not contents.is_nothing(cell)}
         has_zero, cells = bool(cells & {0, "0"}), cells - {0, "0"}
@@ -181,7 +183,7 @@ def _serial(cell: Cell) -> float | None:
 
 
 def _as_date(cell: Cell, start: datetime) -> Cell:
-    """`ASAP` is due at the start."""
+    """The cell as the date reader takes it. `ASAP` means the start, and a placeholder means no date."""
     if vocabulary.meaning("priority", cell) == "urgent":
         return start
     if contents.is_nothing(cell) or dates.is_placeholder(cell) or cell in (0, "0"):

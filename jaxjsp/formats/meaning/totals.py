@@ -24,7 +24,7 @@ class Totals:
         self._steps = [column.index for column in table.of("step")]
 
     def is_total(self, place: int, has_machine: bool, above: list[Row]) -> bool:
-        """`above` holds the steps so far."""
+        """Whether the row at `place` is a total. `above` holds the rows that were taken for steps so far."""
         row, name = self._rows[place], self._jobs[place]
         if has_machine and name != "" and not says_total(name, whole=True):
             return False
@@ -55,8 +55,10 @@ class Totals:
         return self._has_only_figures(row) and self._sums_up(row, own, at_least=len(own))
 
     def _is_called_total(self, row: Row, has_machine: bool) -> bool:
-        """A step may well be described as `Record result`."""
-        if any(numbers.is_number(row(column)) for column in self._steps):  # or that counts the steps
+        """Whether a word marks the row as a total. A step's own description may be `Record result`."""
+        if any(
+            numbers.is_number(row(column)) for column in self._steps
+        ):  # a step, or a total that counts the steps
             return says_total(row(self._job))
         return any(says_total(row(column)) for column in (self._machines if has_machine else row.filled[:4]))
 

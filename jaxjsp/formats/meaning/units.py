@@ -53,12 +53,12 @@ class Times(NamedTuple):
 
     @property
     def distinct(self) -> list[Time]:
-        """Equal cells share one object, and its identity is far quicker to hash than a fraction."""
+        """The different times. Equal cells share one object, whose identity hashes faster than a fraction."""
         return [time for time in dict(zip(map(id, self.cells), self.cells, strict=True)).values() if time]
 
     @property
     def units(self) -> set[str | None]:
-        """A zero needs none."""
+        """The units in the column, with None for a time that lacks one. A zero needs no unit."""
         return {time.unit for time in self.distinct if time.value or time.unit}
 
     @property
@@ -74,7 +74,7 @@ class Times(NamedTuple):
         return [converted.get(id(time)) for time in self.cells]
 
     def with_unit(self, unit: str | None) -> "Times":
-        """Those that have none get this one."""
+        """The same times, with this unit for those that have none."""
         changed = {id(time): time._replace(unit=time.unit or unit) for time in self.distinct}
         return self._replace(cells=[changed.get(id(time)) for time in self.cells])
 
@@ -140,7 +140,7 @@ def _unit_in_title(table: Table) -> str | None:
 
 
 def _time(amount: Amount, measure: Header | None, column: Column, erp: str, default: str | None) -> Time:
-    """The cell says more than its row's unit, and that more than the header."""
+    """One cell as a time. What the cell says overrules its row's unit, and that overrules the header."""
     own = [one for one in (amount.measure, measure) if one]
     per = next(
         (one.per or "step" for one in own if one.per or one.has("total", "job", "order")), column.header.per

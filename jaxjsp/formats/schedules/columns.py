@@ -16,17 +16,8 @@ Columns = dict[str, Sequence[Any]]
 
 _OWN_TITLES = (
     *Operation._fields,
-    *[
-        "format_version",
-        "label",
-        "start_at",
-        "end_at",
-        "changeover",
-        "due",
-        "unit",
-        "time_zero",
-        "as_written",
-    ],
+    *("format_version", "label", "start_at", "end_at", "changeover", "due"),
+    *("unit", "time_zero", "as_written"),
 )
 
 

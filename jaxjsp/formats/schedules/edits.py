@@ -29,7 +29,7 @@ def settled(entry: Entry, clock: Clock) -> Record:
 
 
 def _first_stated(entry: Entry) -> Written:
-    """Without `as_written`, the numbers stand for it: people read dates, and so edit dates."""
+    """What stands in for a missing `as_written`: the times as numbers, since people edit the dates."""
     machine = str(entry.machines[0]) if entry.machines else ""
     return Written(entry.starts[0].time, entry.ends[0].time if entry.ends else None, machine)
 

@@ -153,7 +153,7 @@ class EntryReader:
         return [*map(Entry, jobs, [NONE] * len(rows), labels, machines, starts, ends, written, due)]
 
     def _decimal(self, table: Table) -> str | None:
-        """The option is meant for the shop too, and this project's CSV has points whatever the shop's has."""
+        """The decimal mark. The option may be meant for the shop's file, as our own CSV always has points."""
         return None if table.has("version") and table.sheet.delimiter == "," else self.options.get("decimal")
 
     def _times(self, table: Table, columns: dict[str, int], what: str) -> list[list[Stated]]:
@@ -185,7 +185,7 @@ def _names(table: Table, column: int, what: str, known: Sequence[Name]) -> list[
     typed = {str(name): name for name in known}
     guarded = {str(delimited.guarded(name)): name for name in known}
     exact = typed | guarded if sheet.delimiter and table.has("version") else guarded | typed
-    spellings = Counter(map(_loosely, typed)) if what == "machine" else Counter()  # which planners type
+    spellings = Counter(map(_loosely, typed)) if what == "machine" else Counter()  # planners retype those
     loose = {_loosely(text): name for text, name in typed.items() if spellings[_loosely(text)] == 1}
 
     def name(row: Row) -> Name:

@@ -139,8 +139,9 @@ def _most(answers: Iterable[bool]) -> bool:
 
 
 def holds(kind: str, cells: Iterable[Cell], erp: str = "") -> bool:
-    """Whether a column holds this kind of content. For most kinds one cell is enough, and the others are
-    slips.
+    """Whether a column holds this kind of content.
+
+    For many kinds one such cell is enough, and the other cells are then reported as mistakes.
     """
     tests: dict[str, tuple[Callable[[Iterable[bool]], bool], Callable[[Cell], bool]]] = {
         "amounts": (any, _is_amount),

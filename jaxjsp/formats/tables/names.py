@@ -43,7 +43,7 @@ def key(name: object) -> str:
 
 
 def stem(name: object) -> str:
-    """`Lathe 1` and `Lathe B` are both a lathe."""
+    """The name without its number or letter: `Lathe 1` and `Lathe B` both give `lathe`."""
     return re.sub(r"[ #_-]*([0-9]+|(?<=[ _-])\w)$", "", folded(name)[:100])
 
 

@@ -25,7 +25,7 @@ _PREFIXED = re.compile(r"(\D{1,20})([0-9]{1,15})(?:[ .:)_-]+\D.*|[^\x00-\x7f]+)?
 
 
 def keys(cells: Sequence[Cell], as_outline: bool = False, in_words: bool = True) -> list[Key]:
-    """In an outline, 1.11 is the eleventh part of step 1 and no decimal number. Dates sort too."""
+    """What to sort each step by. In an outline, 1.11 is the eleventh part of step 1. Dates sort too."""
     if in_words and cells and all(_is_full_date(cell) for cell in set(cells)):
         with suppress(InputError):
             moments = dates.column(set(cells))
@@ -45,14 +45,14 @@ def keys(cells: Sequence[Cell], as_outline: bool = False, in_words: bool = True)
 
 
 def are_numbered(cells: Collection[Cell]) -> bool:
-    """One plain number is enough, as the other cells are then slips."""
+    """Whether a column numbers the steps. One plain number is enough: the other cells are then mistakes."""
     return any(isinstance(cell, Unusable) or numbers.is_number(cell) for cell in cells) or all(
         keys(list(cells), in_words=False)
     )
 
 
 def _is_full_date(cell: Cell) -> bool:
-    """1.10.12 is a number in an outline."""
+    """A date needs a year of four digits here, since 1.10.12 is a number in an outline."""
     return bool(re.search("[0-9]{4}", str(cell))) and not numbers.is_number(cell) and dates.is_date(cell)
 
 

@@ -46,8 +46,10 @@ class Table:
 
     @classmethod
     def find(cls, sheet: Sheet, purpose: str, named: Named | None = None) -> Self:
-        """Take for the header the first row that names what a shop needs, or else the most. Above it are
-        titles.
+        """The table on a sheet.
+
+        Its header is the first row that names all that a shop needs, or else the row that names the most.
+        The rows above it are titles.
         """
         named = named or {}
         top = sheet.rows[:_MOST_TITLE_ROWS] or [Row(1, [])]

@@ -49,9 +49,8 @@ class Workbook:
     @contextmanager
     def _damage_reported(self) -> Iterator[None]:
         try:
-            with warnings.catch_warnings(
-                action="ignore"
-            ):  # of styles and extensions, which do not matter here
+            # The libraries warn of styles and extensions, which do not matter here.
+            with warnings.catch_warnings(action="ignore"):
                 yield
         except InputError:
             raise

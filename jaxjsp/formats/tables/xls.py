@@ -30,7 +30,7 @@ class Book:
             file_contents=data, logfile=io.StringIO(), on_demand=True, ragged_rows=True, formatting_info=True
         )
         self.names: list[str] = self._book.sheet_names()
-        visibility = self._book._sheet_visibility  # its public twin needs each sheet to be loaded
+        visibility = self._book._sheet_visibility  # the public attribute needs each sheet to be loaded
         self.hidden = [name for name, hidden in zip(self.names, visibility, strict=True) if hidden]
 
     def grid(self, name: str) -> Grid:

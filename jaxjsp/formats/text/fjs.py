@@ -92,10 +92,9 @@ def _setups(lines: list[Line], steps: list[dict], machines: range) -> dict[int, 
     if not lines:
         return {}
     size = len(steps)
-    if wrong := [line for line in lines if line.width != size] or lines[-1:] * (
-        len(lines) != size * len(machines)
-    ):
-        raise wrong[0].fault(
+    wrong = [line for line in lines if line.width != size]
+    if wrong or len(lines) != size * len(machines):
+        raise (wrong[0] if wrong else lines[-1]).fault(
             f"numbers go on after the jobs, but are not setup times: those are a matrix of {size} by {size} "
             f"operations for each of the {len(machines)} machines"
         )

@@ -132,7 +132,7 @@ def visits_each_once(rows: Sequence[Sequence[int | float]]) -> bool:
 
 
 def _refuse_labelled_numbers(line: Line) -> None:
-    """A line such as `Due dates: 40 50` is not prose to pass over."""
+    """Refuse a line such as `Due dates: 40 50`, which would otherwise be skipped as prose."""
     if (match := _LABELLED.fullmatch(line.text)) and (feature := headers.unsupported_section(match[1])):
         raise line.fault(f"{feature} are not supported in this layout: remove them, or put # before them")
 

@@ -43,11 +43,8 @@ def read(blocks: list[Block], name: str, *, insisted: bool = False) -> Reading:
     durations, machines = _captioned(blocks) if len(blocks) > 1 else _bare(blocks[0], insisted)
     for what, lines in (("durations", durations), ("machines", machines)):
         if len(lines) != jobs:
-            raise (
-                blocks[0]
-                .lines[0]
-                .fault(f"{jobs} jobs are announced, but {len(lines)} lines of {what} follow")
-            )
+            header = blocks[0].lines[0]
+            raise header.fault(f"{jobs} jobs are announced, but {len(lines)} lines of {what} follow")
         for line in lines:
             if line.width != count:
                 raise line.fault(f"expected {count} {what}, but the line has {line.width}")

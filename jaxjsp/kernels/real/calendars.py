@@ -14,8 +14,11 @@ HEADER = 8
 """A calendar is the header of its map to open time, followed by that of its map to clock time."""
 
 SHIFT, LAST_BUCKET, BUCKETS, FAST_LIMIT, PERIOD, RISE, THEN, LIMIT = range(HEADER)
-"""A map's header. A bucket is 2**SHIFT wide. From LIMIT on, each PERIOD of x adds RISE to y. The map at THEN,
-if any, is applied to the result. Below FAST_LIMIT, neither of those two rules is needed."""
+"""A map's header.
+
+A bucket is 2**SHIFT wide. From LIMIT on, each PERIOD of x adds RISE to y. The map at THEN, if any, is applied
+to the result. Below FAST_LIMIT, neither of those two rules is needed.
+"""
 
 
 @inline

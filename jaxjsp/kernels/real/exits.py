@@ -1,5 +1,6 @@
 """What the annealing of a window knows about the rest of the schedule.
 
+An exit is a node through which a delay can leave the window. Its price is the cost of ending a tick later.
 No exit may end later than the operations after the window can absorb at no cost, so the cost out there never
 rises. Up to that limit an exit pays its price for each tick, which rewards gains for the late jobs behind it.
 Prices alone are not enough: they miss the many paths that are nearly critical, and the cost runs away.

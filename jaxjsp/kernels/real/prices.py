@@ -1,7 +1,8 @@
 """What a delay costs: at the exits of a window, and from there back along the critical paths.
 
-A node's price is the cost of each tick by which it ends later: the sum of the rates of the jobs whose
-critical path runs through it. Prices tell which operations are worth moving, and estimate a move.
+A node's price is its marginal cost, like a shadow price in linear programming: the cost of each tick by which
+it ends later. That is the sum of the rates of the jobs whose critical path runs through it. Prices tell which
+operations are worth moving, and estimate a move. A job's fee is what it costs to be late at all.
 """
 
 import warp as wp

@@ -70,9 +70,8 @@ class Changes:
         if any(time is not None for time in self.old_due.values()):
             times = (self.old_due.get(name) for name in shop.job_names)
             due = np.array([np.inf if time is None else time * shop.ticks_per_unit for time in times])
-        return self.problem.in_old_plan[last] & (
-            self.problem.old_end[last] + shop.wait_ticks[last] > due + 1e-3
-        )
+        finish = self.problem.old_end[last] + shop.wait_ticks[last]
+        return self.problem.in_old_plan[last] & (finish > due + 1e-3)  # a file's due times are floats
 
     def in_words(self) -> list[Line]:
         shop, jobs = self.schedule.instance, self.schedule.jobs

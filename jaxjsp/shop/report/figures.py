@@ -31,7 +31,7 @@ class Order(NamedTuple):
 
 @dataclass(frozen=True)
 class Report:
-    """A schedule, with what only its maker knows: how the shop was read, and what has changed."""
+    """A schedule, with remarks on how its shop was read and the changes from the plan that it replaces."""
 
     schedule: Schedule
     remarks: Sequence[Line] = ()
