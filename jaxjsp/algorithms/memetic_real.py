@@ -16,6 +16,7 @@ from jaxjsp.kernels import moves, noise, real
 from jaxjsp.kernels.packed import INFEASIBLE, Layout, choose, iota, take
 from jaxjsp.kernels.real import RealIndividual, RealShop, transplants
 from jaxjsp.kernels.selection import first_best
+from jaxjsp.shop.orders import positions_by
 from jaxjsp.shop.problem import Problem
 from jaxjsp.shop.schedule import Schedule
 
@@ -48,11 +49,8 @@ class RealEncoding(Encoding):
         kept = self.problem.kept
         machine = np.where(kept, self.problem.kept_machine, individual.machines)
         turn = np.where(kept, self.problem.kept_start, individual.ranks)
-        timed = np.flatnonzero(self.problem.instance.durations_on(machine) > 0)
-        served = timed[np.lexsort((turn[timed], ~kept[timed], machine[timed]))]
-        positions = np.zeros_like(machine)
-        positions[served] = np.arange(len(served)) - np.searchsorted(machine[served], machine[served])
-        return self.problem.schedule(machine, positions)
+        kept_first = np.argsort(np.lexsort((turn, ~kept)))
+        return self.problem.schedule(machine, positions_by(self.problem.instance, kept_first, machine))
 
     def cost_and_makespan(self, score: Sequence[int]) -> tuple[int, int]:
         return score[0] * _WORD + score[1], score[2]

@@ -29,7 +29,7 @@ def add_parser(subparsers: argparse._SubParsersAction) -> None:
 def run(args: argparse.Namespace) -> int:
     check_outputs([args.shop, *input_files(args), args.schedule], *output_paths(args))
     plan = open_plan(args.schedule, encoding=args.encoding, dates=args.dates, decimal=args.decimal)
-    reading = read_shop_of(plan, args)
+    reading = read_shop_of(args.shop, plan, args)
     print_notes(reading)
     try:
         schedule = plan.schedule(reading.instance)

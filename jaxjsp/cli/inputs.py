@@ -8,7 +8,6 @@ from typing import cast
 from jaxjsp.formats import profiles, shops
 from jaxjsp.formats.options import CHOICES, FORMATS, Options, Reading, validated
 from jaxjsp.shop import catalogue
-from jaxjsp.shop.instance import Instance
 from jaxjsp.shop.names import printable
 from jaxjsp.support.errors import InputError, located, log
 
@@ -72,13 +71,6 @@ def add_shop_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--save-profile", metavar="FILE", help="store these options, but for --start, as a profile"
     )
-
-
-def read_shop(source: str, args: argparse.Namespace) -> Instance:
-    """The shop in the file `source`, or else the bundled benchmark of that name. Remarks go to the log."""
-    reading = read_reading(source, args)
-    print_notes(reading)
-    return reading.instance
 
 
 def read_reading(source: str, args: argparse.Namespace) -> Reading:

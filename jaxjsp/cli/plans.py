@@ -39,16 +39,20 @@ def add_replanning_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def open_initial(args: argparse.Namespace) -> list[PlanFile]:
+    return [open_plan(path, dates=args.dates, decimal=args.decimal) for path in args.initial]
+
+
 def read_task(args: argparse.Namespace) -> Task:
     kept = open_plan(args.keep, dates=args.dates, decimal=args.decimal) if args.keep else None
-    initial = [open_plan(path, dates=args.dates, decimal=args.decimal) for path in args.initial]
+    initial = open_initial(args)
     now = None if args.now is None else _moment(args.now)
     if now is None and kept and (time_zero := kept.time_zero()):
         now = dates.given(args.start, "--start") if args.start else max(time_zero, dates.present())
     if kept and isinstance(now, datetime) and not (args.start or kept.time_zero()):
         raise InputError(f"{args.keep} has no dates: give its time 0 with --start, or --now as a number")
     reading = read_shop_of(
-        kept or next(iter(initial), None), args, now if isinstance(now, datetime) else None
+        args.shop, kept or next(iter(initial), None), args, now if isinstance(now, datetime) else None
     )
     shop = reading.instance
     if isinstance(now, datetime) and shop.start is None:
@@ -67,10 +71,12 @@ def read_task(args: argparse.Namespace) -> Task:
     return Task(reading, problem, [plan.schedule(shop) for plan in initial], keep, now, old_due)
 
 
-def read_shop_of(plan: PlanFile | None, args: argparse.Namespace, now: datetime | None = None) -> Reading:
-    """The shop in `args.shop`. Its time 0 is --start, or else that of the plan, or else `now`."""
+def read_shop_of(
+    source: str, plan: PlanFile | None, args: argparse.Namespace, now: datetime | None = None
+) -> Reading:
+    """The shop in `source`. Its time 0 is --start, or else that of the plan, or else `now`."""
     start = args.start or (plan and plan.time_zero()) or now
-    return read_reading(args.shop, argparse.Namespace(**vars(args) | {"start": start}))
+    return read_reading(source, argparse.Namespace(**vars(args) | {"start": start}))
 
 
 def start_option(now: datetime) -> str:

@@ -5,8 +5,9 @@ import json
 import math
 
 import jaxjsp
-from jaxjsp import formats, plot
-from jaxjsp.cli.inputs import SHOP_HELP, add_shop_options, input_files, read_shop
+from jaxjsp import plot
+from jaxjsp.cli.inputs import SHOP_HELP, add_shop_options, input_files, print_notes
+from jaxjsp.cli.plans import open_initial, read_shop_of
 from jaxjsp.cli.progress import progress_bar
 from jaxjsp.cli.search import add_assignments, add_search_options, algorithm_of, search_arguments, value_of
 from jaxjsp.cli.tables import as_table
@@ -39,10 +40,14 @@ def seeds(text: str) -> range | list[int]:
 
 def run(args: argparse.Namespace) -> int:
     with stop_request():
-        shops = [read_shop(source, args) for source in args.shops]
-        if args.initial and len(shops) > 1:
+        if args.initial and len(args.shops) > 1:
             raise InputError("--initial needs a sweep over one shop")
-        initial = [formats.read_schedule(path, shops[0]) for path in args.initial]
+        plans = open_initial(args)
+        readings = [read_shop_of(source, next(iter(plans), None), args) for source in args.shops]
+        for reading in readings:
+            print_notes(reading)
+        shops = [reading.instance for reading in readings]
+        initial = [plan.schedule(shops[0]) for plan in plans]
         grid = {name: [*map(value_of, text.split(","))] for name, text in args.grid}
         if args.heatmap and len(grid) < 2:
             raise InputError("--heatmap needs two parameters in --grid")

@@ -21,6 +21,7 @@ from jaxjsp.algorithms.rule import DispatchRule
 from jaxjsp.engine.result import history_entry
 from jaxjsp.engine.run import Run
 from jaxjsp.runtime import hosts
+from jaxjsp.shop.schedule import Schedule
 from jaxjsp.support.atomic import PathLike, atomic_write, check_writable
 from jaxjsp.support.errors import InputError, log
 
@@ -104,9 +105,15 @@ def _named(state: Any) -> dict[str, Any]:
     return {jax.tree_util.keystr(path)[1:]: leaf for path, leaf in jax.tree.leaves_with_path(state)}
 
 
+def _decisions(schedule: Schedule) -> bytes:
+    """Its machine orders, and its machines if there was a choice."""
+    moved = (schedule.machine != schedule.instance.machine).any()
+    return np.array([schedule.positions, *[schedule.machine] * int(moved)], "<i4").tobytes()
+
+
 def _identity(run: Run) -> dict[str, Any]:
     """All that must be the same for a run to go on."""
-    initial = b"".join(schedule.positions.astype("<i4").tobytes() for schedule in run.start.given)
+    initial = b"".join(map(_decisions, run.start.given))
     return {
         "shop": run.problem.fingerprint,
         "algorithm": type(run.given).__name__,

@@ -17,6 +17,7 @@ from collections.abc import Callable, Hashable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from functools import cache as once
+from importlib import metadata
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -31,7 +32,7 @@ Maker = Callable[[Any, Mesh], Any]
 KEPT = 64
 """Programs that stay loaded. Each holds up to some hundred memory mappings, and Linux allows 65,530."""
 
-_TRACED_FOLDERS = ("algorithms", "engine", "kernels")
+_TRACED_FOLDERS = ("algorithms", "engine", "kernels", "runtime")
 _OPTIONS = ("jax_enable_x64", "jax_use_shardy_partitioner", "jax_disable_most_optimizations")
 
 
@@ -164,7 +165,7 @@ def _environment() -> tuple[Any, ...]:
     package, source = Path(__file__).parents[1], hashlib.sha256()
     for path in sorted(path for folder in _TRACED_FOLDERS for path in (package / folder).rglob("*.py")):
         source.update(path.read_bytes())
-    versions = jax.__version__, jax.lib.__version__, platform.python_version()
+    versions = jax.__version__, jax.lib.__version__, metadata.version("warp-lang"), platform.python_version()
     return (
         source.hexdigest(),
         versions,

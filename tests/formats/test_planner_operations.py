@@ -466,6 +466,11 @@ def test_what_no_plan_honours_is_named(tmp_path, title, cell, feature):
     assert feature in said and title in said
 
 
+def test_a_step_that_has_begun_has_a_label_even_without_a_step_column(tmp_path):
+    found = reading(tmp_path, "Job,Machine,Hours,Hours done // A,Saw,4,1 // A,Mill,2,0")
+    assert found.begun == {("A", found.instance.step_labels[0])}
+
+
 def test_a_reading_tells_what_is_finished_and_begun(tmp_path):
     rows = (
         "A,10,Cut,9,Done,0,pin // A,20,Saw,4,Open,1,pin // A,30,Mill,2,Open,0,pin // B,10,Saw,1,Running,0,hub"

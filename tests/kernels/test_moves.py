@@ -1,4 +1,5 @@
 import itertools
+from operator import itemgetter
 
 import jax
 import numpy as np
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 from oracles import odd_shop, seeds, shuffled
 
 from jaxjsp import InputError, kernels
+from jaxjsp.algorithms.encoding import Individual
 from jaxjsp.kernels import blocks, distance, moves, noise
 from jaxjsp.kernels.selection import GROUP, best_distinct, kept_apart
 
@@ -134,14 +136,26 @@ def test_the_best_distinct_come_before_repeats_and_blanks(lengths):
     )
 
 
+def survivors(positions, lengths, radius):
+    """Among children followed by as many parents."""
+    everyone = Individual(np.array(positions), np.array(lengths), np.zeros(len(lengths), bool))
+    count = len(lengths) // 2
+    children, parents = (jax.tree.map(itemgetter(half), everyone) for half in (np.s_[:count], np.s_[count:]))
+
+    def apart(a, b):
+        return distance.i2(a.positions, b.positions)
+
+    return jax.jit(kept_apart, static_argnums=4)(children, parents, count, radius, apart).tolist()
+
+
 def test_survivors_are_the_best_that_keep_their_distance_then_the_farthest():
-    places, lengths = np.array([[0], [1], [10], [13], [2], [11]]), np.array([5, 6, 8, 9, 7, 10])
-    assert jax.jit(kept_apart)(places, lengths, 1).tolist() == [0, 1, 4]
-    assert jax.jit(kept_apart)(places, lengths, 5).tolist() == [0, 2, 3]
+    places, lengths = [[0], [1], [10], [13], [2], [11]], [5, 6, 8, 9, 7, 10]
+    assert survivors(places, lengths, 1) == [0, 1, 4]
+    assert survivors(places, lengths, 5) == [0, 2, 3]
 
 
 def test_survivors_of_uneven_groups_are_distinct_and_include_the_best():
     rng, population = np.random.default_rng(0), 2 * GROUP + 3
     lengths = rng.permutation(2 * population)
-    chosen = jax.jit(kept_apart)(rng.integers(0, 9, (2 * population, 4)), lengths, 6).tolist()
+    chosen = survivors(rng.integers(0, 9, (2 * population, 4)), lengths, 6)
     assert len(set(chosen)) == population and lengths.argmin() in chosen

@@ -66,9 +66,10 @@ def _instance(draft: Draft, name: str, found: Findings) -> Instance:
     routes = {chain.name: _with_waits_folded(chain, release, draft.machines) for chain in chains}
     machines = _machine_names(draft.machines)
     carried = [(column.title, table.cells(column.index)) for column in _carried(table, found)]
-    # Places count as labels only if finished rows were left out, as replanning then needs them.
+    # Places count as labels only if work has been done, as replanning then needs them.
     has_finished = len(draft.every) > sum(len(chain.tasks) for chain in chains)
-    has_labels = found.has_use("step", "step names") or has_finished
+    has_begun = any(chain.tasks[0].is_begun for chain in chains)
+    has_labels = found.has_use("step", "step names") or has_finished or has_begun
 
     def step(task: Task) -> Step:
         return Step(

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from jaxjsp.kernels.packed import padded
 from jaxjsp.kernels.real.calendar_tables import calendar_tables, stretch
 from jaxjsp.kernels.real.nodes import Options, Routes
 from jaxjsp.kernels.real.prices import FEE_SPREAD
@@ -57,7 +58,7 @@ def pack(problem: Problem) -> RealShop:
     data[: 2 * len(tables)] = np.stack([starts[:-1], sizes], axis=1).ravel()
     for start, table in zip(starts, tables, strict=False):
         data[start : start + len(table)] = table
-    job = _padded(np.where(problem.kept, -1, problem.instance.job), operations, -1)
+    job = padded(np.where(problem.kept, -1, problem.instance.job), operations, -1)
     return RealShop(data, job.astype(np.int32), np.int32((~problem.kept).sum()), np.int32(busy))
 
 
@@ -71,7 +72,7 @@ def _tables(fields: Fields) -> list[np.ndarray]:
 
 def _node_fields(problem: Problem, routes: Routes, options: Options, nodes: int) -> Fields:
     shop, is_step = problem.instance, routes.operation >= 0
-    wait = _padded(is_step * shop.wait_ticks[routes.operation], nodes)
+    wait = padded(is_step * shop.wait_ticks[routes.operation], nodes)
     follower = np.full(nodes, NOBODY)
     follower[routes.leader[routes.leader != NOBODY]] = np.flatnonzero(routes.leader != NOBODY)
     return _words(
@@ -80,10 +81,10 @@ def _node_fields(problem: Problem, routes: Routes, options: Options, nodes: int)
         has_unbroken=shop.calendar_index.any() and shop.unbroken.any(),
         has_lags=wait.any() or len(shop.setups) > 0,
         operation=routes.operation,
-        first_option=_padded(options.first, nodes + 1, options.first[-1]),
-        wait_before=np.roll(wait, 1) * _padded(routes.job >= 0, nodes),
+        first_option=padded(options.first, nodes + 1, options.first[-1]),
+        wait_before=np.roll(wait, 1) * padded(routes.job >= 0, nodes),
         wait_after=wait,
-        unbroken=_padded(is_step & shop.unbroken[routes.operation], nodes),
+        unbroken=padded(is_step & shop.unbroken[routes.operation], nodes),
         leader=routes.leader,
         follower=follower,
         option_machine=options.machine,
@@ -95,20 +96,20 @@ def _node_fields(problem: Problem, routes: Routes, options: Options, nodes: int)
 def _machine_fields(problem: Problem, routes: Routes, options: Options, machines: int, busy: int) -> Fields:
     shop = problem.instance
     family = shop.family[routes.operation[options.node]]
-    setups = setup_tables(shop.setups, options.machine, family, _padded(problem.machine_family, machines, -1))
+    setups = setup_tables(shop.setups, options.machine, family, padded(problem.machine_family, machines, -1))
     maps, places = calendar_tables(shop.calendars)
     horizon = min(int(problem.ready.max()) + 3 * int(shop.duration_ticks.sum()) // busy, NEVER)
     stretches = np.array([stretch(calendar, horizon) for calendar in shop.calendars])[shop.calendar_index]
-    return {"machine_stretch": _padded(stretches, machines, 1).astype(np.float32)} | _words(
+    return {"machine_stretch": padded(stretches, machines, 1).astype(np.float32)} | _words(
         real_machines=shop.num_machines,
         has_setups=len(shop.setups) > 0,
         dense_setups=setups.dense,
         has_calendars=shop.calendar_index.any(),
         option_from=setups.option_from,
         option_to=setups.option_to,
-        machine_free=_padded(problem.machine_free, machines),
+        machine_free=padded(problem.machine_free, machines),
         machine_from=setups.machine_from,
-        machine_calendar=_padded(places[shop.calendar_index], machines),
+        machine_calendar=padded(places[shop.calendar_index], machines),
         setups=setups.table,
         calendars=maps,
     )
@@ -176,10 +177,6 @@ def _mean_of_positive(values: np.ndarray) -> float:
 
 def _doubled(least: int, needed: int) -> int:
     return least << ((needed - 1) // least).bit_length()
-
-
-def _padded(values: np.ndarray, length: int, filler: Any = 0) -> np.ndarray:
-    return np.pad(values, (0, length - len(values)), constant_values=filler)
 
 
 def _words(**values: Any) -> Fields:
