@@ -147,7 +147,7 @@ class _Program(MemeticProgram):
         return i2(a.positions, b.positions)
 
     def native_kernels(self, shop: PackedShop) -> Sequence[Any]:
-        return dispatch.KERNEL, *tabu.KERNELS
+        return dispatch.KERNEL, *tabu.kernels(shop)
 
     def _walk_or_urgency(self, shop: PackedShop, mating: Mating, seed: Array) -> Array:
         branch = jnp.select([mating.restart & (mating.place == 1), mating.active & ~mating.fresh], [2, 1], 0)

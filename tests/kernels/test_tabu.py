@@ -1,3 +1,4 @@
+import itertools
 import subprocess
 import sys
 
@@ -5,23 +6,26 @@ import jax
 import numpy as np
 import oracles
 import pytest
+import warp as wp
 from hypothesis import given
 from oracles import odd_shop, seeds, shuffled
 
 import jaxjsp
 from experiments import cpsat
+from experiments.shops import random_shop
 from jaxjsp import kernels
 from jaxjsp.algorithms.rule import shipped_rule
 from jaxjsp.kernels import tabu
 from jaxjsp.kernels.dispatch import dispatch
 from jaxjsp.kernels.packed import pack_on_host, size_class
+from jaxjsp.runtime import native
 
 
 @jax.jit
-def search(shop, rows, iterations, window=1000, pauses=()):
+def search(shop, rows, iterations, window=1000, pauses=(), last=10**9):
     def one(positions, seed):
         work = tabu.start(shop, positions, seed, tabu.Effort(iterations, tenure=3, window=window), True)
-        for until in (*pauses, 10**9):
+        for until in (*pauses, last):
             work = tabu.proceed(shop, work, until, True)
         return work
 
@@ -38,6 +42,37 @@ def test_neither_pauses_nor_padding_change_a_search(window, seed):
     paused = search(*padded, 300, window, (0, seed % 40, 41, 300))
     assert np.array_equal(paused.positions[:, :30], whole.positions) and not paused.positions[:, 30:].any()
     assert np.array_equal(paused[1:3], whole[1:3])
+
+
+def proceed_as_on_cuda(shop, work, until):
+    """The kernel that a card gets, with each search's block of threads run as fibers."""
+    state = [wp.array(np.array(x), device="cpu") for x in work]
+    todo, limits = np.ones(native.BLOCK * len(work.makespan), np.int32), np.full_like(work.makespan, until)
+    arguments = [wp.array(todo, device="cpu"), wp.array(limits, device="cpu"), *state[3:], *state[:3]]
+    with native.quiet():
+        wp.launch(tabu.kernels(shop)[1].kernel, len(todo), arguments, device="cpu", block_dim=native.BLOCK)
+    return tabu.Search(*(x.numpy() for x in state))
+
+
+BLOCK_SHOPS = {
+    "odd": [odd_shop(seed, jobs=6, machines=4, operations=30) for seed in range(4)],
+    "in shared memory": [jaxjsp.load("ta21")],
+    "with more blocks than lanes": [
+        jaxjsp.Instance.from_jobs([[(m, 1 + m * j % 7) for m in range(120)] for j in (1, 2)])
+    ],
+    "too large for shared memory": [random_shop(8, 128, 0)],
+}
+
+
+@pytest.mark.parametrize("kind", BLOCK_SHOPS)
+def test_a_block_of_threads_equals_the_serial_search(kind, monkeypatch):
+    monkeypatch.setattr(wp.config, "enable_cpu_blocks", True)
+    for shop, window in itertools.product(BLOCK_SHOPS[kind], [10_000, 20]):
+        packed, rows = kernels.pack(shop, "gpu"), shuffled(shop, 0, 2)
+        serial, work = search(packed, rows, 60, window), search(packed, rows, 60, window, (), 0)
+        for until in (37, 10**9):
+            work = proceed_as_on_cuda(packed, work, until)
+        assert all(map(np.array_equal, work[:3], serial[:3]))
 
 
 @pytest.mark.parametrize(("window", "unit"), [(1000, 1), (9, 1), (2, 1), (1000, 3_000_000)])

@@ -25,11 +25,13 @@ class Kernel:
     """A Warp kernel whose arguments are arrays: `todo`, inputs, arrays that it updates, and int32 outputs.
 
     `todo` has a flag for each row. The kernel runs a thread per row, which starts with `claim(todo, row)`.
+    With `block_per_row`, CUDA runs a whole block for each row, and each of its threads gets a flag.
     The outputs of a row that is not to do are left undefined.
     """
 
-    def __init__(self, kernel: Any, *, outputs: int, updated: int = 0) -> None:
+    def __init__(self, kernel: Any, *, outputs: int, updated: int = 0, block_per_row: bool = False) -> None:
         self.kernel, self._outputs, self._updated = kernel, outputs, updated
+        self._block_per_row = block_per_row
         self._targets: dict[str, tuple[str, dict[str, int]]] = {}
         # Warp names a custom call after its function, and would number those of one name as they come.
         kernel.func.__qualname__ = f"{kernel.module.name}_{kernel.func.__name__}"
@@ -44,9 +46,12 @@ class Kernel:
         results += [jax.ShapeDtypeStruct(shape, jnp.int32) for shape in outputs]
         aliases = {argument: result for result, argument in enumerate(updated)}
 
-        def call(platform: str, *arrays: Array) -> list[Array]:
+        def call(platform: str, flags: Array, *arrays: Array) -> list[Array]:
             name, attributes = self.load(platform)
-            return list(jax.ffi.ffi_call(name, results, input_output_aliases=aliases)(*arrays, **attributes))
+            if self._block_per_row and platform == "cuda":
+                flags = jnp.repeat(flags, native.BLOCK)
+            launch = jax.ffi.ffi_call(name, results, input_output_aliases=aliases)
+            return list(launch(flags, *arrays, **attributes))
 
         if platform:
             return call(platform, *arrays)
@@ -96,7 +101,8 @@ class Kernel:
             if not (threads := min(int(np.count_nonzero(flags)), free_cores())):
                 return
             unclaimed = wp.array(ptr=flags.ctypes.data, dtype=wp.int32, shape=flags.shape, device="cpu")
-            recorded = wp.launch(self.kernel, len(flags), [unclaimed, *arrays], device="cpu", record_cmd=True)
+            inputs = [unclaimed, *arrays]
+            recorded = wp.launch(self.kernel, len(flags), inputs, device="cpu", block_dim=1, record_cmd=True)
             others = [_pool().submit(recorded.launch) for _ in range(threads - 1)]
             recorded.launch()
             for other in others:

@@ -8,6 +8,7 @@ Steps of length 0 are no nodes, so every operation here has a positive duration.
 import warp as wp
 
 from jaxjsp.kernels.native import Ints, at, store
+from jaxjsp.kernels.tabu import team
 
 FAR = 2**31 - 1
 
@@ -48,13 +49,37 @@ def mirror(g: Graph) -> Graph:
 
 
 @wp.func
-def update_heads(g: Graph, start: int, stop: int) -> None:
+def _head(g: Graph, x: int) -> int:
+    return wp.max(at(g.head, x - g.step), at(g.head, at(g.machine_prev, x))) + at(g.duration, x)
+
+
+@wp.func
+def _sweep(g: Graph, start: int, stop: int) -> None:
     i = start
     while i != stop:
-        x = at(g.order, i)
-        ready = wp.max(at(g.head, x - g.step), at(g.head, at(g.machine_prev, x)))
-        store(g.head, x, ready + at(g.duration, x))
+        store(g.head, at(g.order, i), _head(g, at(g.order, i)))
         i += g.step
+
+
+@wp.func
+def update_heads(g: Graph, start: int, stop: int) -> None:
+    """Give new heads to the operations from `start` up to `stop` in the order. All lanes take part.
+
+    Each lane takes one of the next operations, and all compute its head until none changes. The order
+    follows time, so few of those operations depend on each other, and a few rounds suffice.
+    """
+    if team.lanes() == 1:
+        _sweep(g, start, stop)
+        return
+    count = (stop - start) * g.step
+    for done in range(0, count, team.lanes()):
+        x = at(g.order, start + g.step * wp.min(done + team.lane(), count - 1))
+        changed = bool(True)
+        while changed:
+            head = _head(g, x)
+            changed = team.in_any_lane(head != at(g.head, x))
+            store(g.head, x, head)
+            team.sync()
 
 
 @wp.func
@@ -71,8 +96,8 @@ def rebuild(shop: Shop, g: Graph) -> None:
         store(g.machine_next, before, x)
         store(g.machine_next, x, shop.none)
         store(last, at(shop.machine, x), x)
-    update_heads(g, 0, shop.size)
-    update_heads(mirror(g), shop.size - 1, -1)
+    _sweep(g, 0, shop.size)
+    _sweep(mirror(g), shop.size - 1, -1)
 
 
 @wp.func

@@ -1,5 +1,6 @@
 """The tabu search as two JAX functions of one schedule: `start` it, and `proceed` as far as you like."""
 
+from functools import cache
 from typing import NamedTuple
 
 import jax.numpy as jnp
@@ -8,11 +9,12 @@ from jax import Array
 
 from jaxjsp.kernels.lanes import in_one_batch
 from jaxjsp.kernels.native import Ints, Kernel, Table, Tables, at, claim, store
-from jaxjsp.kernels.packed import PackedShop, Size
-from jaxjsp.kernels.tabu import graph, search
+from jaxjsp.kernels.packed import PackedShop, Size, size_class
+from jaxjsp.kernels.tabu import graph, search, team
 from jaxjsp.kernels.tabu.graph import FAR, Graph, Shop
 
-_ROWS = 16  # of scratch for one search
+_ROWS, _BUSY_ROWS = 16, 10  # of scratch for one search; every iteration works on the first ten
+_SHARED_WORDS = 12 * 1024  # the 48 KiB that a block may have
 _NONE, _SIZE, _JOBS, _MACHINES = range(search.ALL_ENTRIES + 1, search.ALL_ENTRIES + 5)  # more of the record
 _LARGEST_TABU_TABLE = 1 << 14
 
@@ -47,6 +49,13 @@ def proceed(shop: PackedShop, paused: Search, until: Array | int, active: Array)
     return _proceed(shop, active, jnp.asarray(until, jnp.int32), paused.scratch, paused.tabu)
 
 
+def kernels(shop: PackedShop) -> tuple[Kernel, Kernel]:
+    """The kernels behind `start` and `proceed`. On CUDA, shared memory holds most shops of their size class."""
+    wanted = (_BUSY_ROWS + 2) * size_class(shop).num_operations
+    fits = shop.layout != "cpu" and wanted <= _SHARED_WORDS
+    return _START, _proceed_kernel(wanted if fits else 0)
+
+
 def scratch_words(size: Size) -> int:
     """What one search keeps. It is linear in the operations."""
     row, table = _scratch_sizes(size)
@@ -70,8 +79,8 @@ def _start(shops: PackedShop, shop_of: Array, todo: Array, positions: Array, set
 
 @in_one_batch
 def _proceed(shops: PackedShop, _: Array, todo: Array, until: Array, scratch: Array, tabu: Array) -> Search:
-    outputs = (len(todo), shops.num_operations), todo.shape, todo.shape
-    scratch, tabu, positions, makespan, iterations = _PROCEED(todo, until, scratch, tabu, outputs=outputs)
+    kernel, outputs = kernels(shops)[1], ((len(todo), shops.num_operations), todo.shape, todo.shape)
+    scratch, tabu, positions, makespan, iterations = kernel(todo, until, scratch, tabu, outputs=outputs)
     return Search(positions, makespan, iterations, scratch, tabu)
 
 
@@ -81,13 +90,13 @@ def _graph(rows: Table) -> Graph:
 
 
 @wp.func
-def _search(rows: Table, tabu: Ints) -> search.Search:
-    return search.Search(rows[9], rows[10], rows[11], rows[12], tabu)
+def _search(busy_rows: Table, rows: Table, tabu: Ints) -> search.Search:
+    return search.Search(rows[10], busy_rows[9], rows[11], rows[12], tabu)
 
 
 @wp.func
 def _shop(rows: Table) -> Shop:
-    record = rows[9]
+    record = rows[10]
     return Shop(
         at(record, _NONE),
         at(record, _SIZE),
@@ -147,7 +156,7 @@ def start_kernel(
         return
     own = at(shop_of, row)
     g = _graph(scratch[row])
-    s = _search(scratch[row], tabu[row])
+    s = _search(scratch[row], scratch[row], tabu[row])
     for i in range(search.SETTINGS):
         store(s.record, i, at(settings[row], i))
     operations = at(counts[own], 2)
@@ -162,19 +171,43 @@ def start_kernel(
     search.start(shop, g, s)
 
 
-@wp.kernel(enable_backward=False)
-def proceed_kernel(
-    todo: Ints, until: Ints, scratch: Tables, tabu: Table, positions: Table, makespan: Ints, iterations: Ints
-) -> None:
-    row = wp.tid()
-    if not claim(todo, row):
-        return
-    shop = _shop(scratch[row])
-    g = _graph(scratch[row])
-    s = _search(scratch[row], tabu[row])
-    search.run(shop, g, s, at(until, row))
-    store(makespan, row, graph.positions_from(shop, g, s.best_order, s.path, positions[row]))
-    store(iterations, row, at(s.record, search.NOW))
+_START = Kernel(start_kernel, outputs=2)
 
 
-_START, _PROCEED = KERNELS = Kernel(start_kernel, outputs=2), Kernel(proceed_kernel, outputs=3, updated=2)
+@cache
+def _proceed_kernel(shared_words: int) -> Kernel:
+    """A team for each search. It moves the busy rows into its shared memory, if they fit."""
+    shared_address = team.shared_memory(shared_words)
+
+    @wp.kernel(enable_backward=False, module=f"{__name__}_{shared_words}")
+    def proceed_kernel(
+        todo: Ints,
+        until: Ints,
+        scratch: Tables,
+        tabu: Table,
+        positions: Table,
+        makespan: Ints,
+        iterations: Ints,
+    ) -> None:
+        row = wp.tid() // team.lanes()
+        if not claim(todo, wp.tid()):
+            return
+        rows = scratch[row]
+        shop = _shop(rows)
+        width = shop.none + 1 + 2 * shop.machines
+        busy_rows = scratch[row]
+        moved = team.lanes() > 1 and _BUSY_ROWS * width <= shared_words
+        if moved:
+            busy_rows = wp.array(ptr=shared_address(), shape=(_BUSY_ROWS, width), dtype=wp.int32)
+            team.copy_rows(rows, busy_rows, _BUSY_ROWS, width)
+        g = _graph(busy_rows)
+        s = _search(busy_rows, rows, tabu[row])
+        search.run(shop, g, s, at(until, row))
+        if moved:
+            team.copy_rows(busy_rows, rows, _BUSY_ROWS, width)
+        team.sync()
+        if team.lane() == 0:
+            store(makespan, row, graph.positions_from(shop, g, s.best_order, s.path, positions[row]))
+            store(iterations, row, at(s.record, search.NOW))
+
+    return Kernel(proceed_kernel, outputs=3, updated=2, block_per_row=True)

@@ -7,6 +7,7 @@ Running maxima give each estimate in constant time, so a block costs its length 
 import warp as wp
 
 from jaxjsp.kernels.native import Ints, at, mix, store
+from jaxjsp.kernels.tabu import team
 from jaxjsp.kernels.tabu.graph import FAR, Graph, mirror
 
 NO_MOVE = -1
@@ -140,11 +141,25 @@ def _held_by_job(g: Graph, x: int) -> bool:
 
 
 @wp.func
+def _best_of_lanes(move: Move) -> Move:
+    """A tie goes to the first lane, which has the earlier blocks, just as it does in one lane's scan."""
+    if team.lanes() == 1:
+        return move
+    lanes = wp.int64(team.lanes())
+    winner = int(team.least(move.rank * lanes + wp.int64(team.lane())) % lanes)
+    source = int(team.from_lane(wp.int64(move.source), winner))
+    target = int(team.from_lane(wp.int64(move.target), winner))
+    return Move(team.from_lane(move.rank, winner), source, target)
+
+
+@wp.func
 def choose_move(g: Graph, it: Iteration, path: Path) -> Move:
-    """The best move that is not tabu, else a random tabu one, else `NO_MOVE`."""
+    """The best move that is not tabu, else a random tabu one, else `NO_MOVE`. The lanes share the blocks."""
     chosen = Move(wp.int64(FAR) << wp.int64(16), NO_MOVE, NO_MOVE)
-    i = int(0)
-    while i < path.ends:
+    share = (path.ends // 2 + team.lanes() - 1) // team.lanes() * 2
+    i = team.lane() * share
+    last = wp.min(i + share, path.ends)
+    while i < last:
         front = at(it.blocks, i)
         rear = at(it.blocks, i + 1)
         i += 2
@@ -154,4 +169,4 @@ def choose_move(g: Graph, it: Iteration, path: Path) -> Move:
             stop = front  # moves across the whole block have been rated
         if rear + 1 < path.count or _held_by_job(mirror(g), at(it.path, rear)):
             chosen = _scan_from_front(mirror(g), it, rear, stop, chosen)
-    return chosen
+    return _best_of_lanes(chosen)

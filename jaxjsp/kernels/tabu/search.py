@@ -3,13 +3,14 @@
 An iteration costs as much as the operations whose times it updates. So on a large shop the search works on
 one window of the order at a time: heads before it and tails after it are fixed, and still exact.
 
+The lanes of a `team` share the work that grows with the window, and the first lane does the rest.
 Loops inside an iteration use `while`: Warp's `range` tests its step's sign in every round.
 """
 
 import warp as wp
 
 from jaxjsp.kernels.native import Ints, at, mix, store
-from jaxjsp.kernels.tabu import graph
+from jaxjsp.kernels.tabu import graph, team
 from jaxjsp.kernels.tabu.graph import FAR, Graph, Shop, mirror, move_behind, update_heads
 from jaxjsp.kernels.tabu.moves import NO_MOVE, Iteration, Path, choose_move, forbid_undoing
 
@@ -53,7 +54,7 @@ def _open_window(shop: Shop, g: Graph, s: Search) -> None:
     planned = (at(s.record, LEFT) + widening - 1) // widening
     low = int(0)
     graph.sort_by_time(shop, g, s.best_order)
-    _copy(0, shop.size, g.order, s.best_order)
+    _copy(0, shop.size, 1, g.order, s.best_order)
     if width < shop.size:
         middle = int(wp.int64(mix(at(s.record, SEED) - now)) * wp.int64(shop.size) >> wp.int64(15))
         low = wp.clamp(middle - width // 2, 0, shop.size - width)
@@ -85,7 +86,7 @@ def _close_window(shop: Shop, g: Graph, s: Search) -> None:
     A window that runs out of moves lies inside one long block, so the next ones are twice as wide. Their
     iterations count twice against the budget, which keeps a search's time the same.
     """
-    _copy(at(s.record, LOW), at(s.record, HIGH), s.best_order, g.order)
+    _copy(at(s.record, LOW), at(s.record, HIGH), 1, s.best_order, g.order)
     graph.rebuild(shop, g)
     widening = at(s.record, WIDENING)
     left = at(s.record, LEFT) - (at(s.record, NOW) - at(s.record, STARTED)) * widening
@@ -106,14 +107,15 @@ def _entry(g: Graph, it: Iteration, before: int, x: int) -> wp.int64:
 def _critical_path(g: Graph, window: Window, it: Iteration) -> Path:
     """Trace a longest path through the window, ties broken at random, and list its blocks."""
     top = wp.int64(-1)
-    i = int(0)
+    i = team.lane()
     while i < window.job_entries:
         top = wp.max(top, _entry(g, it, at(window.entries, i) - 1, at(window.entries, i)))
-        i += 1
+        i += team.lanes()
     while i < window.all_entries:
         top = wp.max(top, _entry(g, it, at(window.entries, i), at(g.machine_next, at(window.entries, i))))
-        i += 1
-    x = int(top & wp.int64(0xFFFFFF))
+        i += team.lanes()
+    top = -team.least(-top)
+    x = int(top & wp.int64(0xFFFFFF))  # from here on, all lanes do and write the same
     count = int(0)
     front = int(0)
     ends = int(0)
@@ -129,15 +131,16 @@ def _critical_path(g: Graph, window: Window, it: Iteration) -> Path:
         count += 1
         front = wp.max(front, count & leaves)
         x = wp.max(on_job - (FAR & ~leaves), on_machine - (FAR & leaves))
+    team.sync()
     return Path(int(top >> wp.int64(32)), count, ends + wp.where(count - 1 > front, 2, 0))
 
 
 @wp.func
-def _copy(low: int, high: int, source: Ints, copy: Ints) -> None:
+def _copy(low: int, high: int, stride: int, source: Ints, copy: Ints) -> None:
     i = low
     while i < high:
         store(copy, i, at(source, i))
-        i += 1
+        i += stride
 
 
 @wp.func
@@ -161,7 +164,7 @@ def _search_window(g: Graph, s: Search, pause: int) -> bool:
         if found.length <= best:  # a tie moves on, so that the next search starts from new ground
             best = found.length
             it.best = best
-            _copy(window.low, window.high, g.order, s.best_order)
+            _copy(window.low + team.lane(), window.high, team.lanes(), g.order, s.best_order)
         if now >= stop or best <= bound:
             break
         if now >= pause:
@@ -171,21 +174,25 @@ def _search_window(g: Graph, s: Search, pause: int) -> bool:
         if move.source == NO_MOVE:
             break
         now += 1
-        forbid_undoing(it, move, now + tenure + (mix(it.seed) * tenure >> 14))
-
         x = at(s.path, move.source)
         target = at(s.path, move.target)
         low = wp.min(at(g.place, x), at(g.place, target))
         high = wp.max(at(g.place, x), at(g.place, target))
-        if move.source < move.target:
-            move_behind(g, x, target, now)
-        else:
-            move_behind(mirror(g), x, target, now)
+        team.sync()
+        if team.lane() == 0:
+            forbid_undoing(it, move, now + tenure + (mix(it.seed) * tenure >> 14))
+            if move.source < move.target:
+                move_behind(g, x, target, now)
+            else:
+                move_behind(mirror(g), x, target, now)
+        team.sync()
         # Only order[low..high] has changed: heads before it and tails after it still hold.
         update_heads(g, low, window.high)
         update_heads(mirror(g), high, window.low - 1)
+    team.sync()
     store(record, NOW, now)
     store(record, BEST, best)
+    team.sync()
     return done
 
 
@@ -203,7 +210,7 @@ def start(shop: Shop, g: Graph, s: Search) -> None:
     store(s.record, WIDENING, 1)
     store(s.record, HIGH, 0)
     graph.rebuild(shop, g)
-    _copy(0, shop.size, g.order, s.best_order)
+    _copy(0, shop.size, 1, g.order, s.best_order)
 
 
 @wp.func
@@ -213,7 +220,12 @@ def run(shop: Shop, g: Graph, s: Search, pause: int) -> None:
         if at(s.record, HIGH) == 0:
             if graph.makespan(shop, g) <= at(s.record, BOUND):
                 break
-            _open_window(shop, g, s)
+            team.sync()
+            if team.lane() == 0:
+                _open_window(shop, g, s)
+            team.sync()
         if not _search_window(g, s, pause):
             break
-        _close_window(shop, g, s)
+        if team.lane() == 0:
+            _close_window(shop, g, s)
+        team.sync()
