@@ -14,7 +14,7 @@ from jaxjsp.kernels.packed import Size, size_class
 _DEFAULT_DEPTH = 200
 _DEFAULT_SECONDS = 60  # of one core, the most that a run with no stop rule takes
 _SHALLOW = 1.0  # below this depth a child could not recover from its walk
-_WHOLE, _WINDOW = 2500, 1500  # operations: up to the first are searched at once, else the second at a time
+_WHOLE, _WINDOW = 300, 1500  # operations: the most that are searched at once, and a large shop's window
 _SHORT_CHILD = 2000  # iterations; with fewer, the calls of a generation take longer than its searches
 _CHILD_SECONDS = 0.5  # so that checkpoints and callbacks, which wait for a generation, come often enough
 
@@ -42,8 +42,8 @@ def parameters(size: Size, budget: Budget, population: int | None) -> dict[str, 
         "population": population,
         "iterations": rounded(max(iterations, 100)),
         "k_max": walk_length(size) if breeding else 0,
-        "radius": 0.45 if breeding else 0.0,
-        "tenure": 3 if size.num_jobs < 30 else 4,
+        "radius": 0.55 if breeding else 0.0,
+        "tenure": 3,
         "window": _window(size),
         "rule": shipped_rule(),
     }
@@ -85,10 +85,10 @@ def for_workers(wanted: int, depth: float, workers: int) -> tuple[int, float]:
 
 
 def _window(size: Size) -> int:
-    """Choosing a window takes a pass over the whole shop, so on the largest shops it is wider."""
+    """At most half of the shop. Choosing a window takes a pass over it, so the largest get wider ones."""
     if size.num_operations <= _WHOLE:
         return size.num_operations
-    return max(_WINDOW, 4 * math.isqrt(size.num_operations))
+    return min(size.num_operations // 2, max(_WINDOW, 4 * math.isqrt(size.num_operations)))
 
 
 def _iteration_seconds(size: Size) -> float:

@@ -177,28 +177,28 @@ def positions_from(shop: Shop, g: Graph, order: Ints, end: Ints, positions: Ints
 
 
 @wp.func
-def _time_bucket(shop: Shop, g: Graph, x: int, length: int) -> int:
+def _time_bucket(g: Graph, x: int, length: int, scale: wp.int64) -> int:
     """Halfway between x's earliest and latest time, scaled to 0..size-1. It never falls along an arc."""
-    twice = wp.int64(at(g.head, x) + length - at(g.tail, x))
-    return int(twice * wp.int64(shop.size) / wp.int64(2 * length + 1))
+    return int(wp.int64(at(g.head, x) + length - at(g.tail, x)) * scale >> wp.int64(32))
 
 
 @wp.func
 def sort_by_time(shop: Shop, g: Graph, copy: Ints) -> None:
     """Make each stretch of the order a slice of time. A counting sort is stable, so it stays topological."""
     length = makespan(shop, g)
+    scale = (wp.int64(shop.size) << wp.int64(32)) // wp.int64(2 * length + 1)
     start = g.spare
     for i in range(shop.size + 1):
         store(start, i, 0)
     for i in range(shop.size):
         store(copy, i, at(g.order, i))
-        bucket = _time_bucket(shop, g, at(g.order, i), length) + 1
+        bucket = _time_bucket(g, at(g.order, i), length, scale) + 1
         store(start, bucket, at(start, bucket) + 1)
     for i in range(shop.size):
         store(start, i + 1, at(start, i + 1) + at(start, i))
     for i in range(shop.size):
         x = at(copy, i)
-        bucket = _time_bucket(shop, g, x, length)
+        bucket = _time_bucket(g, x, length, scale)
         store(g.order, at(start, bucket), x)
         store(g.place, x, at(start, bucket))
         store(start, bucket, at(start, bucket) + 1)

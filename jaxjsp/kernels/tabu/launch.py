@@ -13,7 +13,7 @@ from jaxjsp.kernels.packed import PackedShop, Size, size_class
 from jaxjsp.kernels.tabu import graph, search, team
 from jaxjsp.kernels.tabu.graph import FAR, Graph, Shop
 
-_ROWS, _BUSY_ROWS = 16, 10  # of scratch for one search; every iteration works on the first ten
+_ROWS, _BUSY_ROWS = 17, 11  # of scratch for one search, and the first ones that each iteration works on
 _SHARED_WORDS = 12 * 1024  # the 48 KiB that a block may have
 _NONE, _SIZE, _JOBS, _MACHINES = range(search.ALL_ENTRIES + 1, search.ALL_ENTRIES + 5)  # more of the record
 _LARGEST_TABU_TABLE = 1 << 14
@@ -50,8 +50,8 @@ def proceed(shop: PackedShop, paused: Search, until: Array | int, active: Array)
 
 
 def kernels(shop: PackedShop) -> tuple[Kernel, Kernel]:
-    """The kernels behind `start` and `proceed`. On CUDA, shared memory holds most shops of their size class."""
-    wanted = (_BUSY_ROWS + 2) * size_class(shop).num_operations
+    """The kernels behind `start` and `proceed`. On CUDA, the two least size classes get shared memory."""
+    wanted = (_BUSY_ROWS + 1) * size_class(shop).num_operations
     fits = shop.layout != "cpu" and wanted <= _SHARED_WORDS
     return _START, _proceed_kernel(wanted if fits else 0)
 
@@ -91,20 +91,20 @@ def _graph(rows: Table) -> Graph:
 
 @wp.func
 def _search(busy_rows: Table, rows: Table, tabu: Ints) -> search.Search:
-    return search.Search(rows[10], busy_rows[9], rows[11], rows[12], tabu)
+    return search.Search(rows[11], busy_rows[9], busy_rows[10], rows[12], rows[13], tabu)
 
 
 @wp.func
 def _shop(rows: Table) -> Shop:
-    record = rows[10]
+    record = rows[11]
     return Shop(
         at(record, _NONE),
         at(record, _SIZE),
         at(record, _JOBS),
         at(record, _MACHINES),
-        rows[13],
         rows[14],
         rows[15],
+        rows[16],
     )
 
 

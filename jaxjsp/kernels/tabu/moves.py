@@ -2,6 +2,9 @@
 
 Moves are rated by the estimate of Balas and Vazacopoulos, the longest path through the reordered stretch.
 Running maxima give each estimate in constant time, so a block costs its length and not the square of it.
+
+A few operations tend to trade places again and again at no gain, since such moves cost next to nothing. So
+an operation that has just moved adds a penalty to its moves, which fades within some dozens of iterations.
 """
 
 import warp as wp
@@ -12,6 +15,10 @@ from jaxjsp.kernels.tabu.graph import FAR, Graph, mirror
 
 NO_MOVE = -1
 
+_FADING = 48  # iterations in which the penalty for one move fades
+_PENALTY = 56  # per iteration of fading that is left, in 1/65,536 of the mean duration: 4% for one move
+_MOST_FADING = 256 * _FADING
+
 
 @wp.struct
 class Iteration:
@@ -21,8 +28,10 @@ class Iteration:
     blocks: Ints  # the first and last index on it of each block of two or more operations
     tabu: Ints  # by hashed pair of operations: until when they may not change order again
     tabu_mask: int
+    penalised: Ints  # by operation: the iteration in which its penalty will have faded
+    mean_duration: int
     now: int
-    best: int  # a move rated below this is allowed even if tabu
+    best: int  # a move rated below this has no penalty, and is allowed even if tabu
     seed: int
 
 
@@ -37,7 +46,7 @@ class Path:
 class Move:
     """The operation at `source` on the path moves past the one at `target`."""
 
-    rank: wp.int64  # the estimate, then random bits to break ties
+    rank: wp.int64  # the estimate and the penalty, times 65,536, plus random bits to break ties
     source: int
     target: int
 
@@ -48,8 +57,21 @@ def _pair(it: Iteration, x: int, y: int) -> int:
 
 
 @wp.func
-def forbid_undoing(it: Iteration, move: Move, until: int) -> None:
+def _fading(it: Iteration, x: int) -> int:
+    return wp.max(at(it.penalised, x) - it.now, 0)
+
+
+@wp.func
+def _penalise(it: Iteration, x: int) -> None:
+    store(it.penalised, x, it.now + 1 + wp.min(_fading(it, x) + _FADING, _MOST_FADING))
+
+
+@wp.func
+def remember(it: Iteration, move: Move, until: int) -> None:
+    """Make it tabu to undo the move, and penalise both of its operations."""
     x = at(it.path, move.source)
+    _penalise(it, x)
+    _penalise(it, at(it.path, move.target))
     i = move.target
     while i != move.source:
         store(it.tabu, _pair(it, x, at(it.path, i)), until)
@@ -73,11 +95,14 @@ def _better(it: Iteration, chosen: Move, estimate: int, source: int, target: int
     rank = wp.int64(estimate) << wp.int64(16)
     if rank < chosen.rank:
         luck = wp.int64(mix(it.seed + source * 1021 + target))
-        rank |= luck
-        if estimate >= it.best and _is_tabu(it, source, target):
-            rank = wp.int64(FAR - 1) << wp.int64(16) | luck
-        if rank < chosen.rank:
-            return Move(rank, source, target)
+        if estimate >= it.best:
+            fading = _fading(it, at(it.path, source)) + _fading(it, at(it.path, target))
+            last = wp.int64(FAR - 1) << wp.int64(16)
+            rank = wp.min(rank + wp.int64(fading * _PENALTY) * wp.int64(it.mean_duration), last)
+            if rank + luck < chosen.rank and _is_tabu(it, source, target):
+                rank = last
+        if rank + luck < chosen.rank:
+            return Move(rank + luck, source, target)
     return chosen
 
 

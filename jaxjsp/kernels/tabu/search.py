@@ -1,7 +1,8 @@
 """The tabu search loop. It can pause after any iteration, and go on later as if it had not.
 
-An iteration costs as much as the operations whose times it updates. So on a large shop the search works on
-one window of the order at a time: heads before it and tails after it are fixed, and still exact.
+The search works on one window of the order at a time: heads before it and tails after it are fixed, and still
+exact. That makes an iteration cheaper, since it costs as much as the operations whose times it updates. It
+also keeps a gain in one part of the schedule from being lost to random moves in another.
 
 The lanes of a `team` share the work that grows with the window, and the first lane does the rest.
 Loops inside an iteration use `while`: Warp's `range` tests its step's sign in every round.
@@ -12,17 +13,18 @@ import warp as wp
 from jaxjsp.kernels.native import Ints, at, mix, store
 from jaxjsp.kernels.tabu import graph, team
 from jaxjsp.kernels.tabu.graph import FAR, Graph, Shop, mirror, move_behind, update_heads
-from jaxjsp.kernels.tabu.moves import NO_MOVE, Iteration, Path, choose_move, forbid_undoing
+from jaxjsp.kernels.tabu.moves import NO_MOVE, Iteration, Path, choose_move, remember
 
 SEED, ITERATIONS, TENURE, WINDOW, BOUND, SETTINGS = range(6)
 """The first words of a search's record, which do not change."""
 
-TABU_MASK, NOW, LEFT, WIDENING, STARTED, STOP, BEST, LOW, HIGH, JOB_ENTRIES, ALL_ENTRIES = range(
-    SETTINGS, SETTINGS + 11
-)
-"""The rest of it: iterations made and left, and the open window with its iterations and best length."""
+TABU_MASK, MEAN_DURATION, NOW, LEFT, WINDOWS, WIDENING = range(SETTINGS, SETTINGS + 6)
+"""Two facts about the shop, the iterations made and left, and the windows opened with their growth."""
 
-_STAY = 4  # iterations in one window, per operation in it
+STARTED, STOP, BEST, LOW, HIGH, JOB_ENTRIES, ALL_ENTRIES = range(WIDENING + 1, WIDENING + 8)
+"""The open window: its first and last iteration, its best length, its bounds and its entries."""
+
+_GOLDEN_SECTION = 40503  # of 2**16. Steps of this size spread the windows evenly over the order
 
 
 @wp.struct
@@ -31,6 +33,7 @@ class Search:
 
     record: Ints
     path: Ints
+    penalised: Ints
     best_order: Ints
     entries: Ints  # the nodes through which a path can enter the window
     tabu: Ints
@@ -47,18 +50,20 @@ class Window:
 
 @wp.func
 def _open_window(shop: Shop, g: Graph, s: Search) -> None:
-    """Choose the next window at random, and note it in the record."""
+    """Choose the next window, and note it in the record."""
     now = at(s.record, NOW)
     widening = at(s.record, WIDENING)
-    width = wp.min(widening * at(s.record, WINDOW), shop.size)
+    window = at(s.record, WINDOW)
+    width = wp.min(widening * window, shop.size)
     planned = (at(s.record, LEFT) + widening - 1) // widening
-    low = int(0)
+    if window < shop.size:  # short stays are best, but each ends with passes over the whole shop
+        planned = wp.min(planned, wp.min(4 * window, shop.size // 4 + 8))
     graph.sort_by_time(shop, g, s.best_order)
     _copy(0, shop.size, 1, g.order, s.best_order)
-    if width < shop.size:
-        middle = int(wp.int64(mix(at(s.record, SEED) - now)) * wp.int64(shop.size) >> wp.int64(15))
-        low = wp.clamp(middle - width // 2, 0, shop.size - width)
-        planned = wp.min(planned, _STAY * at(s.record, WINDOW))
+    turn = (at(s.record, SEED) + (at(s.record, WINDOWS) & 0x3FFF) * _GOLDEN_SECTION) & 0xFFFF
+    middle = int(wp.int64(turn) * wp.int64(shop.size) >> wp.int64(16))
+    low = wp.clamp(middle - width // 2, 0, shop.size - width)
+    store(s.record, WINDOWS, at(s.record, WINDOWS) + 1)
     store(s.record, STARTED, now)
     store(s.record, STOP, now + planned)
     store(s.record, BEST, FAR)
@@ -83,7 +88,7 @@ def _open_window(shop: Shop, g: Graph, s: Search) -> None:
 def _close_window(shop: Shop, g: Graph, s: Search) -> None:
     """Go back to the best order that the window gave, and charge its iterations to the budget.
 
-    A window that runs out of moves lies inside one long block, so the next ones are twice as wide. Their
+    A window that runs out of moves lies inside one long block, so the next one is twice as wide. Its
     iterations count twice against the budget, which keeps a search's time the same.
     """
     _copy(at(s.record, LOW), at(s.record, HIGH), 1, s.best_order, g.order)
@@ -91,8 +96,9 @@ def _close_window(shop: Shop, g: Graph, s: Search) -> None:
     widening = at(s.record, WIDENING)
     left = at(s.record, LEFT) - (at(s.record, NOW) - at(s.record, STARTED)) * widening
     was_whole = at(s.record, HIGH) - at(s.record, LOW) == shop.size
-    store(s.record, LEFT, wp.where(was_whole, 0, left))
-    store(s.record, WIDENING, wp.where(at(s.record, NOW) < at(s.record, STOP), 2 * widening, widening))
+    ran_out = at(s.record, NOW) < at(s.record, STOP)
+    store(s.record, LEFT, wp.where(was_whole and ran_out, 0, left))
+    store(s.record, WIDENING, wp.where(ran_out, 2 * widening, wp.max(widening // 2, 1)))
     store(s.record, HIGH, 0)
 
 
@@ -105,7 +111,7 @@ def _entry(g: Graph, it: Iteration, before: int, x: int) -> wp.int64:
 
 @wp.func
 def _critical_path(g: Graph, window: Window, it: Iteration) -> Path:
-    """Trace a longest path through the window, ties broken at random, and list its blocks."""
+    """Trace a longest path through the window, and list its blocks. Where it can, it follows a job."""
     top = wp.int64(-1)
     i = team.lane()
     while i < window.job_entries:
@@ -120,17 +126,17 @@ def _critical_path(g: Graph, window: Window, it: Iteration) -> Path:
     front = int(0)
     ends = int(0)
     while at(g.place, x) < window.high:  # masks stand in for branches, which could not be predicted here
-        on_job = x + 1
         on_machine = at(g.machine_next, x)
-        coin = it.seed >> (count & 7) & 1
-        leaves = (at(g.tail, on_machine) - at(g.tail, on_job) - coin) >> 31  # -1 if the block ends here
+        leaves = (
+            at(g.tail, x) - at(g.duration, x) - at(g.tail, x + 1) - 1
+        ) >> 31  # -1 if the block ends here
         store(it.path, count, x)
         store(it.blocks, ends, front)
         store(it.blocks, ends + 1, count)
         ends += leaves & (front - count) >> 31 & 2
         count += 1
         front = wp.max(front, count & leaves)
-        x = wp.max(on_job - (FAR & ~leaves), on_machine - (FAR & leaves))
+        x = on_machine ^ (on_machine ^ (x + 1)) & leaves
     team.sync()
     return Path(int(top >> wp.int64(32)), count, ends + wp.where(count - 1 > front, 2, 0))
 
@@ -153,13 +159,16 @@ def _search_window(g: Graph, s: Search, pause: int) -> bool:
     seed = at(record, SEED)
     tenure = at(record, TENURE)
     tabu_mask = at(record, TABU_MASK)
+    mean_duration = at(record, MEAN_DURATION)
     bound = at(record, BOUND)
     stop = at(record, STOP)
     best = at(record, BEST)
     now = at(record, NOW)
     done = bool(True)
     while True:
-        it = Iteration(s.path, g.spare, s.tabu, tabu_mask, now, best, mix(seed + now))
+        it = Iteration(
+            s.path, g.spare, s.tabu, tabu_mask, s.penalised, mean_duration, now, best, mix(seed + now)
+        )
         found = _critical_path(g, window, it)
         if found.length <= best:  # a tie moves on, so that the next search starts from new ground
             best = found.length
@@ -180,7 +189,7 @@ def _search_window(g: Graph, s: Search, pause: int) -> bool:
         high = wp.max(at(g.place, x), at(g.place, target))
         team.sync()
         if team.lane() == 0:
-            forbid_undoing(it, move, now + tenure + (mix(it.seed) * tenure >> 14))
+            remember(it, move, now + tenure + (mix(it.seed) * tenure >> 14))
             if move.source < move.target:
                 move_behind(g, x, target, now)
             else:
@@ -204,7 +213,13 @@ def start(shop: Shop, g: Graph, s: Search) -> None:
         table *= 2
     for i in range(table):
         store(s.tabu, i, 0)
+    work = wp.int64(0)
+    for x in range(shop.none):
+        store(s.penalised, x, 0)
+        work += wp.int64(at(g.duration, x))
     store(s.record, TABU_MASK, table - 1)
+    store(s.record, MEAN_DURATION, int(work // wp.int64(wp.max(shop.size, 1))))
+    store(s.record, WINDOWS, 0)
     store(s.record, NOW, 0)
     store(s.record, LEFT, at(s.record, ITERATIONS))
     store(s.record, WIDENING, 1)
