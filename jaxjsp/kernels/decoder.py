@@ -132,8 +132,9 @@ class _Builder:
         new_free, passed = self._split(read(free, self._split(new_work)[1]))
         work = exchange(front.work, job, self._tagged(duration << self.bits, machine), new_work)
         waiting = self._split(work)[1] == machine[None]
-        starts = jnp.where(waiting, jnp.maximum(front.start, end[None]), front.start)
-        starts = jnp.where(one_hot(starts, job), jnp.maximum(end, new_free)[None], starts)
+        # Starts only rise. A select would become a masked store, which is slow on AMD's AVX2 processors.
+        new_start = jnp.where(one_hot(front.start, job), jnp.maximum(end, new_free)[None], 0)
+        starts = jnp.maximum(jnp.maximum(front.start, new_start), jnp.where(waiting, end[None], 0))
         keys = exchange(front.key, job, key, new_key)
         if not self.repair:
             served = jnp.where(one_hot(keys, job), passed[None], waiting & real[None])
