@@ -13,22 +13,27 @@ from typing import Any
 
 from experiments.common import print_table, processor
 
+HERE = Path(__file__).parents[1]
+
 # Both checkouts run this, so it uses the public interface alone.
 WORKER = """
 import json, sys, jaxjsp
 for line in sys.stdin:
     shop, algorithm, parameters, stop = json.loads(line)
     result = jaxjsp.solve(jaxjsp.load(shop), getattr(jaxjsp, algorithm)(**parameters), **stop)
-    print(json.dumps([result.evaluations / result.search_seconds, result.makespan]), flush=True)
+    if result.stop_reason == "interrupted":
+        break
+    rate = result.evaluations / max(result.search_seconds, 1e-9)
+    print(json.dumps([rate, result.makespan, result.evaluations]), flush=True)
 """
 
 CASES = [
     ("ft10", "DMSXF", {}, {"generations": 40}),
     ("la38", "DMSXF", {"population": 400, "k_max": 20, "mu": 20}, {"generations": 1}),
     ("ta41", "DMSXF", {}, {"generations": 3}),
-    # Memetic's parameters are its defaults for a minute on two cores.
-    ("ta21", "Memetic", {"population": 16, "iterations": 32_768}, {"generations": 3}),
-    ("ta41", "Memetic", {"population": 12, "iterations": 49_152}, {"generations": 2}),
+    # These windows hold the whole shop, so that an iteration does the same work in any checkout.
+    ("ta21", "Memetic", {"population": 16, "iterations": 32_768, "window": 400}, {"generations": 2}),
+    ("ta41", "Memetic", {"population": 12, "iterations": 49_152, "window": 600}, {"generations": 1}),
     ("ft10", "Memetic", {}, {}),
 ]
 
@@ -41,7 +46,7 @@ class Checkout:
         self.process = subprocess.Popen([sys.executable, "-c", WORKER], cwd=folder, **pipes)
 
     def solve(self, *case: object) -> list[float]:
-        """Evaluations per second, and the makespan."""
+        """Evaluations per second, the makespan, and the evaluations."""
         assert self.process.stdin and self.process.stdout
         print(json.dumps(case), file=self.process.stdin, flush=True)
         return json.loads(self.process.stdout.readline())
@@ -53,7 +58,7 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--algorithms", nargs="+", default=["DMSXF", "Memetic"])
     args = parser.parse_args()
-    ours, theirs = Checkout(Path(__file__).parents[1]), Checkout(args.other)
+    ours, theirs = Checkout(HERE), Checkout(args.other)
     print(processor(), end="\n\n")
     rows = []
     with ours.process, theirs.process:

@@ -7,6 +7,7 @@ import argparse
 import sys
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import jax
@@ -52,6 +53,11 @@ def search_row(
     return row(name, rates, (cpu.schedule, cpu.evaluations) == (other.schedule, other.evaluations), exact)
 
 
+def random_schedules(shop: jaxjsp.Instance, count: int) -> list[jaxjsp.Schedule]:
+    rows = kernels.random_population(kernels.pack(shop), jax.random.key(0), 64)
+    return ([jaxjsp.Schedule.from_positions(shop, row) for row in rows] * -(-count // 64))[:count]
+
+
 def row(name: str, rates: list[float], same: bool, exact: bool) -> list[str]:
     verdict = "yes" if same else "NO" if exact else MAY_DIFFER
     return [name, *(f"{rate:,.0f}" for rate in rates), f"{rates[1] / rates[0]:.2f}", verdict]
@@ -67,14 +73,12 @@ def main() -> None:
     print(f"{Devices.choose(device)} against {processor()}; jax {jax.__version__}\n")
 
     # The dispatch rule rounds floats, which devices do differently, so Memetic starts from given schedules.
-    first = kernels.random_population(kernels.pack(shop), jax.random.key(0), 64)
-    initial = [jaxjsp.Schedule.from_positions(shop, positions) for positions in first] * -(-size // 64)
-    memetic = jaxjsp.Memetic(population=size, iterations=500)
+    large = random_shop(80, 80, 0)
+    memetic, few = (jaxjsp.Memetic(population=count, iterations=500) for count in (size, max(size // 8, 2)))
+    initial, large_initial = random_schedules(shop, size), random_schedules(large, max(size // 8, 2))
     rows = [
         kernel_row("decode", kernels.decode, shop, 16 * size, device),
-        kernel_row(
-            "decode, too large for shared memory", kernels.decode, random_shop(100, 20, 0), size, device
-        ),
+        kernel_row("decode, too large for shared memory", kernels.decode, large, size, device),
         kernel_row("timing", kernels.makespan, shop, 16 * size, device),
         kernel_row("dispatch rule", dispatched, shop, size, device),
         search_row("DMSXF", jaxjsp.DMSXF(population=size), shop, True, device),
@@ -82,6 +86,8 @@ def main() -> None:
         search_row("MSXF", jaxjsp.MSXF(population=size, k_max=30), shop, False, device),
         search_row("EDX", jaxjsp.EDX(population=size, children=10, k_max=30), shop, False, device),
         search_row("Memetic", memetic, shop, True, device, initial=initial),
+        search_row("Memetic, in windows", replace(memetic, window=50), shop, True, device, initial=initial),
+        search_row("Memetic, too large for shared memory", few, large, True, device, initial=large_initial),
         search_row("Memetic, alternative machines", memetic, brandimarte_shop(20, 10, 0), False, device),
         search_row("Memetic, a factory", memetic, factory(30, 0), False, device),
     ]

@@ -14,7 +14,7 @@ from matplotlib.ticker import NullLocator, PercentFormatter
 import jaxjsp
 from experiments import peer_solvers
 from experiments.common import Log, apart, arguments, print_table
-from experiments.quality import cpsat_run, memetic_run
+from experiments.quality import cpsat_best, memetic_run
 from experiments.speed import decode_rate
 from jaxjsp.plot import new_figure, save_figure
 from jaxjsp.runtime.limits import cores
@@ -32,7 +32,6 @@ def solvers(log: Log, python: str, seeds: int) -> dict[str, Callable[[str, int],
     """Each solver's makespan on a shop in so many seconds. Every limit is a run of its own."""
 
     def ours(name: str, seconds: int) -> float:
-        jaxjsp.solve(jaxjsp.load(name), time_limit=seconds, callback=lambda _: True)  # compile off the clock
         return statistics.fmean(memetic_run(log, name, seconds, seed)["makespan"] for seed in range(seeds))
 
     def peer(solve: Callable[..., int | None], threads: int, name: str, seconds: int) -> int | None:
@@ -43,7 +42,7 @@ def solvers(log: Log, python: str, seeds: int) -> dict[str, Callable[[str, int],
     return {
         "JobShopLib annealing": partial(peer, peer_solvers.job_shop_lib, cores()),
         "PyJobShop": partial(peer, peer_solvers.pyjobshop, cores()),
-        "OR-Tools CP-SAT": lambda name, seconds: cpsat_run(log, name, seconds, cores())["makespan"],
+        "OR-Tools CP-SAT": lambda name, seconds: cpsat_best(log, name, seconds, cores()),
         "jaxjsp": ours,
     }
 

@@ -1,4 +1,4 @@
-"""Decoding, the whole GA and tabu search, beside a baseline program if one is given.
+"""Decoding and tabu search on one core, beside a baseline program if one is given.
 
 The baseline is run as `PROGRAM decode FILE SCHEDULES` and `PROGRAM tabu FILE ITERATIONS`, and prints its
 rate as the first number that is followed by "per second" or "/s". Each rate is the best of three rounds.
@@ -11,7 +11,6 @@ import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import jax
 
@@ -34,32 +33,12 @@ def decode_rate(name: str) -> float:
     return 5 * count / (time.perf_counter() - begun)
 
 
-def ga_rate(name: str) -> float:
-    result = jaxjsp.solve(jaxjsp.load(name), jaxjsp.DMSXF(population=400, k_max=20, mu=20), generations=3)
-    return result.evaluations / result.search_seconds
-
-
 def tabu_rate(name: str) -> float:
     """Of a whole solve with the defaults for a minute, so the walk and the host loop count against it."""
     shop = jaxjsp.load(name)
     algorithm = jaxjsp.solve(shop, time_limit=60, generations=0).algorithm
     result = jaxjsp.solve(shop, algorithm, evaluations=2 * TABU_ITERATIONS)
     return result.evaluations / result.search_seconds
-
-
-def tabu_share(name: str) -> float:
-    """The share of the search time of a 10 s solve that passes inside the calls of the tabu kernel."""
-    from jaxjsp.engine.breeder import Breeder
-
-    proceed, seconds = Breeder._proceed, []
-
-    def timed(*arguments: Any) -> float:
-        seconds.append(proceed(*arguments))
-        return seconds[-1]
-
-    Breeder._proceed = timed  # type: ignore[method-assign, assignment]
-    searched = jaxjsp.solve(jaxjsp.load(name), time_limit=10).search_seconds
-    return sum(seconds) / searched
 
 
 def baseline_rate(program: str | None, mode: str, name: str, count: int) -> float:
@@ -83,20 +62,13 @@ def main() -> None:
     print(processor(), end="\n\n")
 
     rows = []
-    for name, target in {"ft10": 2.5, "la38": 2.5, "abz7": 2.5, "ta41": 1.5}.items():
+    for name, target in {"ft10": 2.5, "la38": 2.5, "abz7": 2.5, "ta41": 2}.items():
         ours = partial(apart, decode_rate, name, cores=1)
         rows.append(row(f"decode {name}, 1 core", target, ours, partial(baseline, "decode", name, 20_000)))
-    on_one, on_two = (partial(apart, ga_rate, "la38", cores=cores) for cores in (1, 2))
-    rows.append(row("DMSXF la38, 2 cores", 1, on_two, partial(baseline, "decode", "la38", 20_000)))
-    rows.append(row("the same, against itself on 1 core", 1.7, on_two, on_one))
     for name in ("ta21", "ta41"):
         theirs = partial(baseline, "tabu", name, TABU_ITERATIONS)
-        rows.append(row(f"tabu {name}, 1 core", 0.9, partial(apart, tabu_rate, name, cores=1), theirs))
-        rows.append(row(f"tabu {name}, 2 cores", 1.7, partial(apart, tabu_rate, name, cores=2), theirs))
+        rows.append(row(f"tabu {name}, 1 core", 1.2, partial(apart, tabu_rate, name, cores=1), theirs))
     print_table(["per second", "jaxjsp", "baseline, 1 core", "ratio", "target"], rows)
-
-    shares = [[name, f"{apart(tabu_share, name):.0%}", "85%"] for name in ("ta21", "ta41")]
-    print_table(["shop", "search time in the tabu kernel", "target"], shares)
 
 
 if __name__ == "__main__":

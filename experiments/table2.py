@@ -7,8 +7,8 @@ from experiments.cells import Cell, cell
 from experiments.common import Log, arguments, print_table
 from experiments.quality import SUITES, memetic_run
 
-SHOPS, MEMETIC_SECONDS, _ = SUITES["tough"]
-MEMETIC_SEEDS = 3
+SHOPS = SUITES["tough"]
+MEMETIC_SECONDS, MEMETIC_SEEDS = 30, 3
 METHODS = {  # the algorithm, the paper's runs per shop, and its best makespan on each
     "dmsxf": (
         jaxjsp.DMSXF(population=400, k_max=20, mu=20),
