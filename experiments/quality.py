@@ -56,7 +56,7 @@ def cpsat(name: str, seconds: int, workers: int, tuned: bool) -> dict[str, Any]:
     return {"makespan": solve(jaxjsp.load(name), seconds, workers, tuned)[0]}
 
 
-def makespans(log: Log, solver: str, name: str) -> list[int]:
+def makespans(log: Log, solver: str, name: str) -> list[float]:
     runs = log.find(processor=processor(), solver=solver, shop=name, seconds=SECONDS)
     return [run["makespan"] for run in runs if run["makespan"]]
 
