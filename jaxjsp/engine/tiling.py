@@ -13,6 +13,9 @@ from jaxjsp.runtime.devices import Devices
 CALL_SECONDS = 0.5
 """What a call should take. It cannot be cancelled, and its work is lost if the search ends meanwhile."""
 
+# A step of the first tile cannot be timed beforehand, so it goes by a program's estimate. The large shops for
+# which that matters are decoded one schedule at a time, which takes four or five times as long as estimated.
+_FIRST_STEP_SECONDS = CALL_SECONDS / 2
 _CPU_ROWS = 128  # children per call and core: enough to fill the decoder's lanes, few enough for the cache
 _NATIVE_ROWS = 8  # at least so many per core where Warp breeds, since it skips the rows that are not in use
 _CARD_ROWS = 2**15  # enough to fill a card; in a wider tile, the places of stopped runs would cost time
@@ -39,7 +42,7 @@ class Tiling(NamedTuple):
             )
             return cls(min(runs, most_rows // width, 4 * devices.cores), width, callers)
         if devices.layout == "cpu":
-            most_rows = min(most_rows, _CPU_ROWS, max(int(2 * CALL_SECONDS / cost.step_seconds), 1))
+            most_rows = min(most_rows, _CPU_ROWS, max(int(_FIRST_STEP_SECONDS / cost.step_seconds), 1))
         elif runs > 1:
             most_rows = min(most_rows, _CARD_ROWS)
         if shard <= most_rows and runs >= callers:
