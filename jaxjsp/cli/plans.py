@@ -44,7 +44,8 @@ def open_initial(args: argparse.Namespace) -> list[PlanFile]:
 
 
 def read_task(args: argparse.Namespace) -> Task:
-    kept = open_plan(args.keep, dates=args.dates, decimal=args.decimal) if args.keep else None
+    options = {"encoding": args.encoding, "dates": args.dates, "decimal": args.decimal}
+    kept = open_plan(args.keep, **options) if args.keep else None
     initial = open_initial(args)
     now = None if args.now is None else _moment(args.now)
     if now is None and kept and (time_zero := kept.time_zero()):

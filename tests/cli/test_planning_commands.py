@@ -123,6 +123,15 @@ def test_work_that_is_under_way_goes_on_from_now(run, plan):
     assert starts(facts) == {"A20": "11:00", "B10": "10:00", "B20": "13:30"}
 
 
+def test_the_code_page_holds_for_a_kept_plan_that_was_saved_in_it(run):
+    Path("export.csv").write_text(MONDAY.replace("Mill", "Frézka č"), encoding="cp1250")
+    run(f"solve export.csv --encoding cp1250 {START} --output plan.csv")
+    Path("saved.csv").write_text(Path("plan.csv").read_text(encoding="utf-8-sig"), encoding="cp1250")
+    for name in ("plan.csv", "saved.csv"):
+        status, out = run(f"solve export.csv --encoding cp1250 --keep {name} --now 2027-03-01T11:30")
+        assert status == 0 and "kept 3 steps" in out
+
+
 def test_a_new_time_0_plans_again_what_was_not_done(run, plan):
     _, out = run("solve monday.csv --keep plan.csv --start 2027-03-01T12:00")
     assert "behind plan 3 steps" in out and "kept 0 steps" in out
