@@ -31,17 +31,12 @@ def chains(names: Sequence[object], arcs: Sequence[tuple[int, int]], job: Mappin
     if len(order) < len(names):
         members = [repr(names[one]) for one in graphs.circle(array, order)]
         raise InputError(f"these operations form a circle, each coming after the next: {listing(members)}")
-    later, earlier = graphs.successors(len(names), array), graphs.successors(len(names), array[:, ::-1])
-
-    routes: dict[int, list[int]] = {}  # by their first operations
-    first_of: dict[int, int] = {}
-    for one in order:
-        first_of[one] = one
-        if len(earlier[one]) == 1 and len(later[before := earlier[one][0]]) == 1:
-            is_same_job = job.get(one) in (None, job.get(first_of[before]))
-            first_of[one] = first_of[before] if is_same_job else one
-        routes.setdefault(first_of[one], []).append(one)
-
+    earlier = graphs.successors(len(names), array[:, ::-1])
+    runs = graphs.runs(
+        {one: earlier[one] for one in order}, lambda one, first: job.get(one) in (None, job.get(first))
+    )
+    routes = {run[0]: run for run in runs}
+    first_of = {one: run[0] for run in runs for one in run}
     name = _chain_names(sorted(routes), job)
     return Chains(
         {name[first]: routes[first] for first in name},

@@ -1,7 +1,13 @@
-"""An order of things that wait for one another, or else the circle that forbids it."""
+"""Things that wait for one another: their order, the circle that forbids one, and their unbranched runs."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
+
+Node = TypeVar("Node", bound=Hashable)
 
 
 def successors(count: int, arcs: NDArray[np.integer]) -> list[list[int]]:
@@ -35,3 +41,18 @@ def circle(arcs: NDArray[np.integer], order: list[int]) -> list[int]:
         visited[node] = len(visited)
         node = waits_for[node]
     return list(visited)[visited[node] :]
+
+
+def runs(before: Mapping[Node, Sequence[Node]], belongs: Callable[[Node, Node], bool]) -> list[list[Node]]:
+    """The longest runs of nodes in which each waits only for the last, and no other node waits for that one.
+
+    `before` gives what each node waits for, in topological order. A node joins a run only if
+    `belongs(node, first)` holds with the run's first node.
+    """
+    followers = Counter(other for others in before.values() for other in others)
+    run_of: dict[Node, list[Node]] = {}
+    for node, others in before.items():
+        goes_on = len(others) == 1 and followers[others[0]] == 1 and belongs(node, run_of[others[0]][0])
+        run_of[node] = run_of[others[0]] if goes_on else []
+        run_of[node].append(node)
+    return [run for node, run in run_of.items() if node == run[0]]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from jaxjsp.formats.meaning.findings import Findings
 from jaxjsp.formats.meaning.jobs import Job
 from jaxjsp.formats.meaning.steps import Task
+from jaxjsp.shop import graphs
 from jaxjsp.shop.names import Name
 from jaxjsp.support.errors import InputError
 from jaxjsp.support.phrases import counted, listing
@@ -43,7 +44,7 @@ def chains(every: list[Task], live: list[Task], edges: list[Edge], found: Findin
 
     before = _graph(every, set(live), edges)
     runs: dict[Job, list[list[Task]]] = {job: [] for job in routes}
-    for run in _runs(before):
+    for run in graphs.runs(before, lambda task, first: task.job is first.job):
         runs[run[0].job].append(run)
     branches = [run for own in runs.values() for run in own[:-1]]
     name_of: dict[Task, Name] = {task: str(task.job.name) if branches else task.job.name for task in live}
@@ -111,17 +112,3 @@ def _drop_implied(graph: Graph) -> None:
         if 1 < len(graph[task]) < _MANY_PREDECESSORS:
             implied = {one for other in graph[task] for one in graph[other][:_MANY_PREDECESSORS]}
             graph[task] = [one for one in graph[task] if one not in implied]
-
-
-def _runs(before: Graph) -> list[list[Task]]:
-    """The longest runs of a job's steps in which each waits only for the last, which no other waits for."""
-    followers = defaultdict[Task, int](int)
-    for others in before.values():
-        for other in others:
-            followers[other] += 1
-    run_of: dict[Task, list[Task]] = {}
-    for task, others in before.items():
-        goes_on = len(others) == 1 and others[0].job is task.job and followers[others[0]] == 1
-        run_of[task] = run_of[others[0]] if goes_on else []
-        run_of[task].append(task)
-    return [run for task, run in run_of.items() if task is run[0]]
