@@ -61,11 +61,14 @@ def lateness(file: Path, algorithm: str, interrupt: bool) -> float:
             process.send_signal(signal.SIGINT)
         output, _ = process.communicate()
     late = time.perf_counter() - begun - LIMIT
-    assert json.loads(output)["stop_reason"] == ("interrupted" if interrupt else "time_limit")
+    reason = json.loads(output)["stop_reason"]
+    assert reason == ("interrupted" if interrupt else "time_limit"), f"{algorithm} stopped for {reason}"
     return late
 
 
 def main() -> None:
+    # A shell's background job ignores Ctrl-C, and the commands that it starts would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     print(processor(), end="\n\n")
     (tenth, _, _), (whole, longest, memory) = apart(population, LARGE // 10), apart(population, LARGE)
     batched, looped = apart(sweep_and_loop)
