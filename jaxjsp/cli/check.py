@@ -5,8 +5,7 @@ import argparse
 from jaxjsp.cli import summary
 from jaxjsp.cli.inputs import SHOP_HELP, add_shop_options, input_files, print_notes
 from jaxjsp.cli.outputs import add_output_options, output_paths, write_outputs
-from jaxjsp.cli.plans import read_shop_of
-from jaxjsp.formats.schedules.reader import open_plan
+from jaxjsp.cli.plans import open_edited, read_shop_of
 from jaxjsp.shop.report import wording
 from jaxjsp.shop.report.figures import Report
 from jaxjsp.support.atomic import check_outputs
@@ -28,7 +27,7 @@ def add_parser(subparsers: argparse._SubParsersAction) -> None:
 
 def run(args: argparse.Namespace) -> int:
     check_outputs([args.shop, *input_files(args), args.schedule], *output_paths(args))
-    plan = open_plan(args.schedule, encoding=args.encoding, dates=args.dates, decimal=args.decimal)
+    plan = open_edited(args.schedule, args)
     reading = read_shop_of(args.shop, plan, args)
     print_notes(reading)
     try:

@@ -39,13 +39,18 @@ def add_replanning_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def open_edited(path: str, args: argparse.Namespace) -> PlanFile:
+    """A plan that a planner may have saved with the same code page, dates and numbers as the shop."""
+    return open_plan(path, encoding=args.encoding, dates=args.dates, decimal=args.decimal)
+
+
 def open_initial(args: argparse.Namespace) -> list[PlanFile]:
+    """`--encoding` does not apply: existing commands give it for the shop, beside plans in UTF-8."""
     return [open_plan(path, dates=args.dates, decimal=args.decimal) for path in args.initial]
 
 
 def read_task(args: argparse.Namespace) -> Task:
-    options = {"encoding": args.encoding, "dates": args.dates, "decimal": args.decimal}
-    kept = open_plan(args.keep, **options) if args.keep else None
+    kept = open_edited(args.keep, args) if args.keep else None
     initial = open_initial(args)
     now = None if args.now is None else _moment(args.now)
     if now is None and kept and (time_zero := kept.time_zero()):
